@@ -1,0 +1,243 @@
+//! Interned formulas: equal content is one shared node, so a formula is its own cache key.
+
+use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
+use std::ops::Not;
+use std::sync::OnceLock;
+
+use internment::ArcIntern;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Read, Relation, Step, Term, Var};
+
+/// Inclusive, with `0 <= lo <= hi`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Interval {
+    pub lo: Step,
+    pub hi: Step,
+}
+
+impl Interval {
+    pub fn new(lo: Step, hi: Step) -> Self {
+        Self { lo, hi }
+    }
+}
+
+/// The past operators see no step before 0, so `once[1,1] p` is false there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Always,
+    Eventually,
+    Historically,
+    Once,
+}
+
+/// At time t, with the right operand holding at t', the left one holds on:
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    /// `[t, t']`, for some t' in `[t + lo, t + hi]`.
+    Until,
+    /// `[t + lo, t' - 1]`, likewise.
+    StrictUntil,
+    /// `[t' + 1, t]`, for some t' in `[t - hi, t - lo]` that is not before 0.
+    Since,
+    /// The dual of `Until`.
+    Release,
+    /// The dual of `StrictUntil`.
+    StrictRelease,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    Constant(bool),
+    Bool(Var),
+    /// The term stands in this relation to zero.
+    Compare(Term, Relation),
+    Not(Formula),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Implies([Formula; 2]),
+    Iff([Formula; 2]),
+    Unary(Unary, Interval, Formula),
+    Binary(Binary, Interval, [Formula; 2]),
+}
+
+/// Equality and hashing go by address, so never let the order of a hash table reach a result.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Formula(ArcIntern<Shared>);
+
+struct Shared {
+    node: Node,
+    horizon: Step,
+    vars: OnceLock<Box<[Var]>>,
+}
+
+impl Formula {
+    pub fn new(node: Node) -> Self {
+        let own = match &node {
+            Node::Compare(term, _) => term.reads().iter().map(|r| r.offset).fold(0, Step::max),
+            Node::Unary(Unary::Historically | Unary::Once, ..) => 0,
+            Node::Binary(Binary::Since, ..) => 0,
+            Node::Unary(_, interval, _) | Node::Binary(_, interval, _) => interval.hi,
+            _ => 0,
+        };
+        let nested = node.operands().iter().map(Self::horizon).max().unwrap_or(0);
+        let horizon = own.saturating_add(nested);
+        Self(ArcIntern::new(Shared { node, horizon, vars: OnceLock::new() }))
+    }
+
+    pub fn constant(value: bool) -> Self {
+        Self::new(Node::Constant(value))
+    }
+
+    pub fn bool(var: Var) -> Self {
+        Self::new(Node::Bool(var))
+    }
+
+    pub fn compare(left: Term, relation: Relation, right: Term) -> Self {
+        Self::new(Node::Compare(left - right, relation))
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(parts, Node::And)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(parts, Node::Or)
+    }
+
+    fn join(parts: impl IntoIterator<Item = Self>, node: fn(Vec<Self>) -> Node) -> Self {
+        match <[Self; 1]>::try_from(Vec::from_iter(parts)) {
+            Ok([only]) => only,
+            Err(parts) => Self::new(node(parts)),
+        }
+    }
+
+    pub fn implies(self, consequence: Self) -> Self {
+        Self::new(Node::Implies([self, consequence]))
+    }
+
+    pub fn iff(self, other: Self) -> Self {
+        Self::new(Node::Iff([self, other]))
+    }
+
+    pub fn unary(operator: Unary, interval: Interval, operand: Self) -> Self {
+        Self::new(Node::Unary(operator, interval, operand))
+    }
+
+    pub fn binary(operator: Binary, interval: Interval, left: Self, right: Self) -> Self {
+        Self::new(Node::Binary(operator, interval, [left, right]))
+    }
+
+    pub fn node(&self) -> &Node {
+        &self.0.node
+    }
+
+    /// No step after this one matters to the formula's truth at step 0.
+    pub fn horizon(&self) -> Step {
+        self.0.horizon
+    }
+
+    /// The signals and parameters that it reads, in order of name.
+    pub fn vars(&self) -> &[Var] {
+        self.0.vars.get_or_init(|| {
+            let mut vars = BTreeSet::new();
+            for formula in Self::bottom_up([self]) {
+                match formula.node() {
+                    Node::Bool(var) => vars.extend([var]),
+                    Node::Compare(term, _) => vars.extend(term.reads().iter().map(|r| &r.var)),
+                    _ => {}
+                }
+            }
+            vars.into_iter().cloned().collect()
+        })
+    }
+
+    /// Every distinct subformula of the roots, each after its operands. It does not recurse.
+    pub fn bottom_up<'a>(roots: impl IntoIterator<Item = &'a Self>) -> Vec<&'a Self> {
+        let mut pending: Vec<_> = roots.into_iter().map(|root| (root, false)).collect();
+        pending.reverse();
+        let (mut order, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some((formula, operands_done)) = pending.pop() {
+            if operands_done {
+                order.push(formula);
+            } else if seen.insert(formula) {
+                pending.push((formula, true));
+                pending.extend(formula.node().operands().iter().rev().map(|f| (f, false)));
+            }
+        }
+        order
+    }
+
+    /// The same formula over other signals.
+    pub fn map_vars(&self, change: impl Fn(&Var) -> Var) -> Self {
+        let change_read = |read: &Read| Read { var: change(&read.var), offset: read.offset };
+        let mut mapped: FxHashMap<&Self, Self> = FxHashMap::default();
+        for formula in Self::bottom_up([self]) {
+            let node = match formula.node() {
+                Node::Bool(var) => Node::Bool(change(var)),
+                Node::Compare(term, relation) => {
+                    Node::Compare(term.map_reads(&change_read), *relation)
+                }
+                node => node.map_operands(|operand| mapped[operand].clone()),
+            };
+            mapped.insert(formula, Self::new(node));
+        }
+        mapped[self].clone()
+    }
+}
+
+impl Node {
+    pub fn operands(&self) -> &[Formula] {
+        match self {
+            Self::Constant(_) | Self::Bool(_) | Self::Compare(..) => &[],
+            Self::Not(operand) | Self::Unary(_, _, operand) => std::slice::from_ref(operand),
+            Self::And(parts) | Self::Or(parts) => parts,
+            Self::Implies(pair) | Self::Iff(pair) | Self::Binary(_, _, pair) => pair,
+        }
+    }
+
+    /// The same operator over other operands, which are visited from left to right.
+    pub fn map_operands(&self, mut change: impl FnMut(&Formula) -> Formula) -> Self {
+        match self {
+            Self::Constant(_) | Self::Bool(_) | Self::Compare(..) => self.clone(),
+            Self::Not(operand) => Self::Not(change(operand)),
+            Self::And(parts) => Self::And(parts.iter().map(change).collect()),
+            Self::Or(parts) => Self::Or(parts.iter().map(change).collect()),
+            Self::Implies(pair) => Self::Implies(pair.each_ref().map(change)),
+            Self::Iff(pair) => Self::Iff(pair.each_ref().map(change)),
+            Self::Unary(op, interval, operand) => Self::Unary(*op, *interval, change(operand)),
+            Self::Binary(op, interval, pair) => {
+                Self::Binary(*op, *interval, pair.each_ref().map(change))
+            }
+        }
+    }
+}
+
+impl Not for Formula {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::new(Node::Not(self))
+    }
+}
+
+impl std::fmt::Debug for Formula {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.node().fmt(f)
+    }
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Self) -> bool {
+        self.node == other.node
+    }
+}
+
+impl Eq for Shared {}
+
+impl Hash for Shared {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.node.hash(state);
+    }
+}

@@ -1,0 +1,17 @@
+//! Formulas as they were written: interned, exact, and free of source positions.
+
+mod formula;
+pub mod number;
+mod term;
+mod var;
+
+pub use formula::{Binary, Formula, Interval, Node, Unary};
+pub use number::Rational;
+pub use term::{Part, Read, Relation, Term};
+pub use var::{Declaration, Sort, Var};
+
+/// A point in discrete time, or a distance between two.
+pub type Step = i64;
+
+/// The furthest that a formula may look ahead or back. It keeps every sum of steps in range.
+pub const MAX_HORIZON: Step = 1_000_000_000_000_000;
