@@ -1,11 +1,13 @@
 //! Signals as runs of values, and the evaluator that checks every witness.
 
+mod clock;
 mod evaluate;
 mod steps;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use clock::{Clock, seconds_in};
 pub use evaluate::Evaluator;
 pub use steps::{FOREVER, Steps};
 
