@@ -1,5 +1,8 @@
 //! Checks requirements written in Signal Temporal Logic.
 
+mod analysis;
 mod logic;
+mod monitor;
+mod render;
 mod signal;
 mod solver;

@@ -1,0 +1,133 @@
+//! A formula's margin at each step of a trace whose future may be unknown.
+
+use rustc_hash::FxHashMap;
+
+use super::series::{Margin, Series};
+use super::{Trace, atom};
+use crate::logic::{Binary, Formula, Interval, Node, Step, Unary};
+
+/// What to take for an atom that reads past the last row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Future {
+    LastRowHolds,
+    /// Whatever suits the formula, which gives an upper bound on its margin.
+    Best,
+    Worst,
+}
+
+impl Future {
+    fn opposite(self) -> Self {
+        match self {
+            Self::LastRowHolds => self,
+            Self::Best => Self::Worst,
+            Self::Worst => Self::Best,
+        }
+    }
+}
+
+type Key<'a> = (&'a Formula, Future);
+
+pub struct Margins<'a> {
+    trace: &'a Trace,
+    known: FxHashMap<Key<'a>, Series<Margin>>,
+}
+
+impl<'a> Margins<'a> {
+    pub fn new(trace: &'a Trace) -> Self {
+        Self { trace, known: FxHashMap::default() }
+    }
+
+    pub fn of(&mut self, formula: &'a Formula, future: Future) -> &Series<Margin> {
+        let mut pending = vec![(formula, future)];
+        while let Some(&key) = pending.last() {
+            let waiting = pending.len();
+            if !self.known.contains_key(&key) {
+                pending.extend(needs(key).filter(|operand| !self.known.contains_key(operand)));
+                if pending.len() > waiting {
+                    continue;
+                }
+                self.known.insert(key, self.combine(key));
+            }
+            pending.pop();
+        }
+        &self.known[&(formula, future)]
+    }
+
+    fn combine(&self, (formula, future): Key<'a>) -> Series<Margin> {
+        let of = |operand| &self.known[&(operand, future)];
+        let not = |operand| self.known[&(operand, future.opposite())].not();
+        let constant = |holds| Series::constant(Margin::certain(holds));
+        match formula.node() {
+            Node::Constant(holds) => constant(*holds),
+            Node::Bool(var) => {
+                let truth = self.trace.columns[var]
+                    .shifted(0, |cell| Margin::certain(cell.rounded() != 0.0));
+                self.recorded(truth, (!var.fixed).then_some(0), future)
+            }
+            Node::Compare(term, relation) => {
+                let changing = term.reads().into_iter().filter(|read| !read.var.fixed);
+                let reach = changing.map(|read| read.offset).max();
+                self.recorded(atom::compare(self.trace, term, *relation), reach, future)
+            }
+            Node::Not(operand) => not(operand),
+            Node::And(parts) => parts.iter().fold(constant(true), |all, part| all.and(of(part))),
+            Node::Or(parts) => parts.iter().fold(constant(false), |any, part| any.or(of(part))),
+            Node::Implies([p, q]) => not(p).or(of(q)),
+            Node::Iff([p, q]) => not(p).or(of(q)).and(&not(q).or(of(p))),
+            Node::Unary(operator, Interval { lo, hi }, operand) => match operator {
+                Unary::Eventually => of(operand).within(*lo, *hi),
+                Unary::Once => of(operand).within(-hi, -lo),
+                Unary::Always => of(operand).throughout(*lo, *hi),
+                Unary::Historically => of(operand).throughout(-hi, -lo),
+            },
+            Node::Binary(operator, interval, [p, q]) => binary(*operator, *interval, of(p), of(q)),
+        }
+    }
+
+    /// Replaces the margins of an atom that looks `reach` steps ahead, where the trace has ended.
+    fn recorded(
+        &self,
+        margins: Series<Margin>,
+        reach: Option<Step>,
+        future: Future,
+    ) -> Series<Margin> {
+        match reach.filter(|_| future != Future::LastRowHolds) {
+            Some(reach) => {
+                let unknown_from = (self.trace.end - reach + 1).max(0);
+                margins.ending_in(unknown_from, Margin::certain(future == Future::Best))
+            }
+            None => margins,
+        }
+    }
+}
+
+/// The operands' margins that a formula's are made from.
+fn needs((formula, future): Key<'_>) -> impl Iterator<Item = Key<'_>> {
+    let operands = formula.node().operands();
+    let (plain, negated) = match formula.node() {
+        Node::Not(_) => operands.split_at(0),
+        Node::Implies(_) => (&operands[1..], &operands[..1]),
+        Node::Iff(_) => (operands, operands),
+        _ => operands.split_at(operands.len()),
+    };
+    let negated = negated.iter().map(move |operand| (operand, future.opposite()));
+    plain.iter().map(move |operand| (operand, future)).chain(negated)
+}
+
+fn binary(
+    operator: Binary,
+    interval: Interval,
+    p: &Series<Margin>,
+    q: &Series<Margin>,
+) -> Series<Margin> {
+    let Interval { lo, hi } = interval;
+    let dual = |of| binary(of, interval, &p.not(), &q.not()).not();
+    match operator {
+        Binary::StrictUntil => p.until(q, hi - lo).within(lo, lo),
+        Binary::Until => p.throughout(0, lo).and(&p.until(&p.and(q), hi - lo).within(lo, lo)),
+        Binary::Since if lo == 0 => p.since(q, hi),
+        Binary::Since => p.throughout(1 - lo, 0).and(&p.since(q, hi - lo).within(-lo, -lo)),
+        Binary::Release => dual(Binary::Until),
+        Binary::StrictRelease => dual(Binary::StrictUntil),
+    }
+}
