@@ -6,3 +6,5 @@ mod monitor;
 mod render;
 mod signal;
 mod solver;
+mod spec;
+mod syntax;

@@ -1,0 +1,69 @@
+//! Formulas tied to their text.
+
+use super::{Place, SymbolId};
+use crate::logic::{Formula, Node, Rational, Step};
+use crate::syntax::{Span, Unit};
+
+/// A sub-formula as it was written. A tree is at most `MAX_NESTING` deep.
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// Without the parentheses around it.
+    pub place: Place,
+    pub formula: Formula,
+    /// Either one for each of `formula.node().operands()`, in order, or none: a name, `rise`,
+    /// `fall` and a comparison have none.
+    pub children: Vec<Clause>,
+    pub detail: Detail,
+}
+
+#[derive(Clone, Debug)]
+pub enum Detail {
+    None,
+    /// The lower and the upper bound of an operator whose interval is written.
+    Bounds(Box<[Bound; 2]>),
+    /// A comparison of numbers in which one side is constant.
+    Threshold(Box<Threshold>),
+    /// The name of a `let`, whose symbol has the clause that it stands for.
+    Definition(SymbolId),
+}
+
+/// Its span is in the file of its clause, and may be a whole expression such as `2 * T`.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    pub span: Span,
+    pub steps: Step,
+    /// The unit that it is written in; none if it counts steps.
+    pub unit: Option<Unit>,
+}
+
+/// Its span is in the file of its clause, and covers one whole side of the comparison.
+#[derive(Clone, Debug)]
+pub struct Threshold {
+    pub span: Span,
+    pub value: Rational,
+    pub on_right: bool,
+}
+
+impl Clause {
+    /// This clause and all below it, each before its children. It does not recurse.
+    pub fn descendants(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let clause = pending.pop()?;
+            pending.extend(clause.children.iter().rev());
+            Some(clause)
+        })
+    }
+
+    /// What this comparison would be with another threshold.
+    pub fn with_threshold(&self, value: &Rational) -> Option<Formula> {
+        let (Detail::Threshold(old), Node::Compare(term, relation)) =
+            (&self.detail, self.formula.node())
+        else {
+            return None;
+        };
+        let (mut term, rise) = (term.clone(), value - &old.value);
+        term.constant += if old.on_right { -rise } else { rise };
+        Some(Formula::new(Node::Compare(term, *relation)))
+    }
+}

@@ -1,0 +1,156 @@
+//! Comparisons of numbers, of enumerations and of conditions.
+
+use super::lower::Lowering;
+use super::value::{Condition, Measure, Value, Want};
+use super::{Detail, Meaning, Threshold, code};
+use crate::logic::{Formula, MAX_HORIZON, Node, Relation, Sort, Term, Var};
+use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::{Function, Span};
+
+type Side<'a> = (Value, &'a Expr);
+
+impl<'a> Lowering<'a> {
+    pub fn comparison(
+        &mut self,
+        first: &'a Expr,
+        rest: &'a [(Relation, Expr)],
+        span: Span,
+    ) -> Option<Condition> {
+        let operands = || [first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
+        let want = operands().find_map(|operand| self.evident(operand)).unwrap_or(Want::Number);
+        let sides = self.each(operands(), |this, e| Some((this.value(e, want)?, e)))?;
+        let mut sides = sides.into_iter();
+        let mut left = sides.next()?;
+        if let [(relation, _)] = rest {
+            return self.link(left, *relation, sides.next()?);
+        }
+        let mut links = Vec::new();
+        for ((relation, _), right) in rest.iter().zip(sides) {
+            if matches!(right.0, Value::Condition(_)) {
+                let message = "only numbers can be compared in a chain; split this with `and`";
+                return self.fail(code::TYPE, span, message);
+            }
+            let again = (right.0.named(self.place(right.1.span), None), right.1);
+            links.push(self.link(left, *relation, right)?);
+            left = again;
+        }
+        self.compose(links, span, Formula::all)
+    }
+
+    /// What an operand shows the other side must be, where that is not a number.
+    fn evident(&self, operand: &Expr) -> Option<Want> {
+        match &operand.without_parens().kind {
+            ExprKind::Name(name) => match &self.symbols[self.by_name.get(&**name)?.0].meaning {
+                Meaning::Var(var) if var.sort == Sort::Bool => Some(Want::Condition),
+                Meaning::Var(var) if matches!(var.sort, Sort::Enum(_)) => Some(Want::Member),
+                _ => None,
+            },
+            ExprKind::Call(Function::Rise | Function::Fall, _) => Some(Want::Condition),
+            ExprKind::Error
+            | ExprKind::Number(..)
+            | ExprKind::Negate(_)
+            | ExprKind::Arithmetic(..)
+            | ExprKind::Call(..) => None,
+            _ => Some(Want::Condition),
+        }
+    }
+
+    fn link(&mut self, left: Side, relation: Relation, right: Side) -> Option<Condition> {
+        let ((left, left_expr), (right, right_expr)) = (left, right);
+        let span = left_expr.span.to(right_expr.span);
+        let is_equality = matches!(relation, Relation::Equal | Relation::Unequal);
+        let (left, right, detail) = match (left, right) {
+            (left @ (Value::Number(_) | Value::Duration(..)), right)
+            | (left, right @ (Value::Number(_) | Value::Duration(..)))
+                if ![&left, &right].iter().any(|side| matches!(side, Value::State(..))) =>
+            {
+                let left = self.expect_number(left, left_expr)?;
+                let right = self.expect_number(right, right_expr)?;
+                let threshold = |expr: &Expr, side: &Term, on_right| {
+                    let (span, value) = (self.place(expr.span).span, side.constant.clone());
+                    Detail::Threshold(Box::new(Threshold { span, value, on_right }))
+                };
+                let detail = match (left.as_constant(), right.as_constant()) {
+                    (None, Some(_)) => threshold(right_expr, &right, true),
+                    (Some(_), None) => threshold(left_expr, &left, false),
+                    _ => Detail::None,
+                };
+                (left, right, detail)
+            }
+            (left, _) if !is_equality => {
+                let message = format!(
+                    "{} is {}, which has no order; compare it with `==` or `!=`",
+                    self.quote(left_expr.span),
+                    left.description()
+                );
+                return self.fail(code::TYPE, span, message);
+            }
+            (Value::Condition(left), Value::Condition(right)) => {
+                let same =
+                    self.compose(vec![left, right], span, |f| f[0].clone().iff(f[1].clone()))?;
+                if relation == Relation::Equal {
+                    return Some(same);
+                }
+                return self.compose(vec![same], span, |f| !f[0].clone());
+            }
+            (Value::State(left, var), right) => {
+                (left, self.index_in(&var, right, right_expr)?, Detail::None)
+            }
+            (left, Value::State(right, var)) => {
+                (right, self.index_in(&var, left, left_expr)?, Detail::None)
+            }
+            (Value::Member(left), Value::Member(right)) => {
+                let holds = (left == right) == (relation == Relation::Equal);
+                return Some(Condition::atom(self.place(span), Formula::constant(holds)));
+            }
+            (left, right) => {
+                let advice = "compare values of the same type";
+                return self.mismatch(&right, right_expr, left.description(), advice);
+            }
+        };
+        self.atom(left - right, relation, detail, span)
+    }
+
+    fn atom(&mut self, term: Term, is: Relation, detail: Detail, span: Span) -> Option<Condition> {
+        self.weigh(&term, span)?;
+        let reads = term.reads();
+        let look_back = reads.iter().map(|read| -read.offset).fold(0, i64::max);
+        if reads.iter().any(|read| read.offset.abs() > MAX_HORIZON) {
+            return self.too_far(span);
+        }
+        let measure = Measure { size: 1 + reads.len(), depth: 0, look_back };
+        let formula = Formula::new(Node::Compare(term, is));
+        Some(Condition::leaf(self.place(span), formula, detail, measure))
+    }
+
+    /// The other side of a comparison with an enumerated signal.
+    fn index_in(&mut self, var: &Var, other: Value, expr: &Expr) -> Option<Term> {
+        let Sort::Enum(values) = &var.sort else { return None };
+        let index = match other {
+            Value::State(term, other) if other.sort == var.sort => return Some(term),
+            Value::State(..) => {
+                let message = format!(
+                    "{} and `{}` have different lists of values; compare each with a value",
+                    self.quote(expr.span),
+                    var.name
+                );
+                return self.fail(code::TYPE, expr.span, message);
+            }
+            Value::Member(id) => values.iter().position(|v| *v == self.symbols[id.0].name),
+            _ => None,
+        };
+        if let Some(index) = index {
+            self.spend(index / 64, expr.span)?;
+            return Some(Term::constant(index.into()));
+        }
+        let some: Vec<String> = values.iter().take(8).map(|value| format!("`{value}`")).collect();
+        let message = format!(
+            "{} is not a value of `{}`; use one of {}{}",
+            self.quote(expr.span),
+            var.name,
+            some.join(", "),
+            if values.len() > some.len() { ", …" } else { "" }
+        );
+        self.fail(code::TYPE, expr.span, message)
+    }
+}

@@ -1,0 +1,131 @@
+//! Follows `include`s.
+
+use std::fs::File;
+use std::io::{Error, ErrorKind};
+use std::path::{Component, Path, PathBuf};
+
+use super::{Diagnostic, FileId, Include, Place, SourceFile, code};
+use crate::syntax::ast::Statement;
+use crate::syntax::limits::MAX_FILES;
+use crate::syntax::{Dialect, Document, ReadError, read_source};
+
+/// Supplies included files. The language server puts its unsaved buffers before the disk.
+pub trait Loader {
+    fn load(&self, path: &Path) -> Result<Document, ReadError>;
+}
+
+pub struct Disk;
+
+impl Loader for Disk {
+    fn load(&self, path: &Path) -> Result<Document, ReadError> {
+        // Opening a pipe or a device could block for ever.
+        if !path.metadata().map_err(ReadError::Io)?.is_file() {
+            return Err(ReadError::Io(Error::other("it is not a regular file")));
+        }
+        let text = read_source(File::open(path).map_err(ReadError::Io)?)?.text;
+        Ok(Document::new(&text, Dialect::of(Some(path), &text)))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Files {
+    pub files: Vec<SourceFile>,
+    pub includes: Vec<Include>,
+    /// The index of every item in its file, with a file's items in place of its first `include`.
+    pub order: Vec<(FileId, usize)>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// For each file, a path that is the same however the file was reached.
+    identities: Vec<Option<PathBuf>>,
+}
+
+impl Files {
+    pub fn gather(root: SourceFile, loader: &dyn Loader) -> Self {
+        let mut files = Self::default();
+        let mut open = vec![(files.add(root), 0)];
+        while let Some((file, next)) = open.last_mut() {
+            let (file, index) = (*file, *next);
+            *next += 1;
+            let Some(item) = files.files[file.0].document.items().get(index) else {
+                open.pop();
+                continue;
+            };
+            files.order.push((file, index));
+            if let Some(Statement::Include(name)) = &item.statement {
+                let place = Place { file, span: item.locate(name.span) };
+                let written = name.text.clone();
+                let added = files.include(place, &written, &open, loader);
+                open.extend(added.map(|file| (file, 0)));
+            }
+        }
+        files
+    }
+
+    fn add(&mut self, file: SourceFile) -> FileId {
+        let id = FileId(self.files.len());
+        let errors = file.document.errors().take(super::lower::MAX_DIAGNOSTICS);
+        self.diagnostics.extend(errors.map(|error| Diagnostic::of_syntax(id, error)));
+        self.identities.push(file.path.as_deref().map(identity));
+        self.files.push(file);
+        id
+    }
+
+    /// Returns the file if it is new.
+    fn include(
+        &mut self,
+        place: Place,
+        written: &str,
+        open: &[(FileId, usize)],
+        loader: &dyn Loader,
+    ) -> Option<FileId> {
+        let folder = self.files[place.file.0].path.as_deref().and_then(Path::parent);
+        let path = resolve(folder.unwrap_or(Path::new("")), &written.replace('\\', "/"));
+        let wanted = Some(identity(&path));
+        let known = self.identities.iter().position(|known| *known == wanted).map(FileId);
+        let mut refuse = |code, message: String| {
+            self.diagnostics.push(Diagnostic::error(code, place, message));
+            None
+        };
+        let added = match known {
+            Some(file) if open.iter().any(|(open, _)| *open == file) => refuse(
+                code::CYCLE,
+                format!("`{written}` leads back to this file, in a cycle; remove one `include`"),
+            ),
+            Some(_) => None,
+            None if self.files.len() >= MAX_FILES => refuse(
+                code::LIMIT,
+                format!("more files are included than the limit of {MAX_FILES}; merge some"),
+            ),
+            None => match loader.load(&path) {
+                Ok(document) => Some(self.add(SourceFile { path: Some(path.clone()), document })),
+                Err(ReadError::Io(error)) if error.kind() == ErrorKind::NotFound => refuse(
+                    code::INCLUDE,
+                    format!(
+                        "`{written}` does not exist; give its path from the folder of this file"
+                    ),
+                ),
+                Err(error) => refuse(code::INCLUDE, format!("`{written}` {error}")),
+            },
+        };
+        self.includes.push(Include { place, path, file: known.or(added) });
+        added
+    }
+}
+
+/// Joins two paths without `.` and `..`, so that the result matches an editor's name for the file.
+fn resolve(folder: &Path, relative: &str) -> PathBuf {
+    let mut path = PathBuf::new();
+    for component in folder.join(relative).components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if path.file_name().is_some() && !path.is_symlink() => {
+                path.pop();
+            }
+            _ => path.push(component),
+        }
+    }
+    path
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}

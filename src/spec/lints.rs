@@ -1,0 +1,135 @@
+//! The front end's warnings, and the attribute that silences a warning.
+
+use super::lower::{Lowering, Site};
+use super::names::nearest;
+use super::{Block, Diagnostic, Edit, FileId, Fix, SymbolKind, code};
+use crate::logic::Unary;
+use crate::syntax::ast::{Attribute, Expr, ExprKind, Name, Statement};
+use crate::syntax::{Prefix, Span};
+
+/// The codes that `@allow` takes. An error cannot be silenced.
+pub const ALLOWABLE: [&str; 6] =
+    ["vacuous", "redundant", "tautology", "undecided", code::UNUSED, code::PRECEDENCE];
+
+impl<'a> Site<'a> {
+    pub fn allowed(self) -> impl Iterator<Item = &'a str> {
+        let allows = self.item.attributes.iter().filter(|attribute| attribute.name.text == "allow");
+        allows.flat_map(|allow| &allow.arguments).map(|code| code.text.as_str())
+    }
+
+    fn allows(self, code: &str) -> bool {
+        self.allowed().any(|allowed| allowed == code)
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub fn lint(&mut self, blocks: &[Block]) {
+        // A file with no blocks is there to be included, and its users are not known.
+        let finds_unused = !blocks.is_empty() && !self.incomplete;
+        for &site in self.sites {
+            self.site = site;
+            site.item.attributes.iter().for_each(|attribute| self.check_attribute(attribute));
+            let names = match &site.item.statement {
+                Some(Statement::Variables { names, .. }) => &names[..],
+                Some(Statement::Definition { name, .. }) => std::slice::from_ref(name),
+                _ => &[],
+            };
+            let is_own = site.file == FileId::ROOT && site.item.errors.is_empty();
+            if finds_unused && is_own && !site.allows(code::UNUSED) {
+                (0..names.len()).for_each(|index| self.lint_unused(names, index));
+            }
+        }
+    }
+
+    fn check_attribute(&mut self, Attribute { name, arguments }: &Attribute) {
+        if name.text != "allow" {
+            let message = format!("`@{}` is not an attribute; the only one is `@allow`", name.text);
+            return self.report(self.error(code::ATTRIBUTE, name.span, message));
+        }
+        for code in arguments.iter().filter(|code| !ALLOWABLE.contains(&code.text.as_str())) {
+            let message = format!(
+                "`{}` is not a warning that can be allowed; use one of `{}`",
+                code.text,
+                ALLOWABLE.join("`, `")
+            );
+            let mut error = self.error(code::ATTRIBUTE, code.span, message);
+            if let Some(likely) = nearest(&code.text, ALLOWABLE.into_iter()) {
+                error =
+                    error.with_fix(format!("Change to `{likely}`"), self.place(code.span), likely);
+            }
+            self.report(error);
+        }
+    }
+
+    fn lint_unused(&mut self, names: &[Name], index: usize) {
+        let name = &names[index];
+        let symbol = &self.symbols[self.by_name[name.text.as_str()].0];
+        if !symbol.references.is_empty() {
+            return;
+        }
+        let message = match symbol.kind {
+            SymbolKind::Signal => format!("no block mentions `{}`; use it or remove it", name.text),
+            _ => format!("`{}` is never used; use it or remove it", name.text),
+        };
+        let removed = match (index.checked_sub(1), names.get(index + 1)) {
+            (_, Some(next)) => self.place(Span::new(name.span.start, next.span.start)),
+            (Some(before), _) => self.place(Span::new(names[before].span.end, name.span.end)),
+            (None, None) => self.removal(),
+        };
+        let warning = Diagnostic::warning(code::UNUSED, self.place(name.span), message);
+        self.report(warning.with_fix(format!("Remove `{}`", name.text), removed, ""));
+    }
+
+    /// This item with its doc comment and its line ending. Other comments may head a section.
+    fn removal(&self) -> super::Place {
+        let item = self.site.item;
+        let own = item.tokens.iter().find(|token| token.kind != crate::syntax::TokenKind::Comment);
+        let start = own.map_or(0, |token| token.span.start);
+        let after = self.document().rope().bytes_at(item.end()).take(2).collect::<Vec<u8>>();
+        let ending = match after[..] {
+            [b'\r', b'\n'] => 2,
+            [b'\r' | b'\n', ..] => 1,
+            _ => 0,
+        };
+        self.place(Span::new(start, item.text.len() + ending))
+    }
+
+    /// `always a -> b` is `(always a) -> b`, which is rarely what was meant.
+    pub fn lint_precedence(&mut self, [condition, consequence]: &[Expr; 2]) {
+        let mut first = condition;
+        while let ExprKind::And(parts) | ExprKind::Or(parts) = &first.kind {
+            first = &parts[0];
+        }
+        let ExprKind::Prefix(applied) = &first.kind else { return };
+        let (operator, operand) = &**applied;
+        if operator.kind != Prefix::Timed(Unary::Always)
+            || self.document().dialect().is_plain()
+            || self.site.allows(code::PRECEDENCE)
+        {
+            return;
+        }
+        let parenthesise = |title: &str, span: Span| {
+            let insert =
+                |at, text: &str| Edit { place: self.place(Span::at(at)), text: text.into() };
+            Fix {
+                title: title.to_owned(),
+                edits: vec![insert(span.start, "("), insert(span.end, ")")],
+            }
+        };
+        let word = self.quote(operator.span);
+        let fixes = vec![
+            parenthesise(
+                &format!("Apply {word} to the whole implication"),
+                operand.span.to(consequence.span),
+            ),
+            parenthesise("Keep the meaning, and show it with parentheses", first.span),
+        ];
+        let message = format!(
+            "{word} covers only {}, not the implication after it; to cover that too, write \
+             `always (a -> b)`",
+            Some(self.quote(operand.span)).filter(|q| q != "this").unwrap_or("its operand".into())
+        );
+        let warning = Diagnostic::warning(code::PRECEDENCE, self.place(first.span), message);
+        self.report(Diagnostic { fixes, ..warning });
+    }
+}

@@ -1,0 +1,272 @@
+//! The state that lowering shares, and the order of its passes.
+//!
+//! A function that returns `None` has reported why, or met something that was reported before, so
+//! one mistake gives one message.
+
+use std::path::Path;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::declarations::Slot;
+use super::files::Files;
+use super::time::Time;
+use super::value::{Condition, Value, Want};
+use super::{Diagnostic, FileId, Loader, Place, SourceFile, Spec, Symbol, SymbolId, code};
+use crate::logic::Formula;
+use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::limits::{MAX_NESTING, deeper};
+use crate::syntax::{Document, Function, Item, Keyword, Span, TokenKind};
+
+/// Of errors, and of warnings. Nobody reads more, and an editor slows down.
+pub const MAX_DIAGNOSTICS: usize = 1_000;
+
+/// An item in its file.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub file: FileId,
+    pub item: &'a Item,
+}
+
+pub struct Lowering<'a> {
+    pub files: &'a [SourceFile],
+    pub sites: &'a [Site<'a>],
+    /// The item whose expression is being lowered, and the name of its block.
+    pub site: Site<'a>,
+    pub block: Option<String>,
+    pub symbols: Vec<Symbol>,
+    /// One for each symbol.
+    pub slots: Vec<Slot<'a>>,
+    pub by_name: FxHashMap<&'a str, SymbolId>,
+    pub unknown_names: FxHashSet<(FileId, usize, &'a str)>,
+    /// Whether a name with no declaration is a signal.
+    pub infers: bool,
+    /// Whether an include is missing, which may well hold all that seems undeclared.
+    pub incomplete: bool,
+    pub time: Time<'a>,
+    pub depth: usize,
+    /// The size of all terms so far: see `MAX_TERM_WORK`.
+    pub work: usize,
+    pub diagnostics: Vec<Diagnostic>,
+    errors: usize,
+    warnings: usize,
+}
+
+impl Spec {
+    /// Lowers a document and what it includes. The path is where includes are looked for.
+    pub fn new(path: Option<&Path>, document: Document, loader: &dyn Loader) -> Self {
+        let root = SourceFile { path: path.map(Path::to_owned), document };
+        let Files { files, includes, order, diagnostics, .. } = Files::gather(root, loader);
+        let site = |(file, index): (FileId, usize)| Site {
+            file,
+            item: &files[file.0].document.items()[index],
+        };
+        let sites: Vec<Site> = order.into_iter().map(site).collect();
+        let incomplete = includes.iter().any(|include| include.file.is_none());
+        let mut spec = Self { includes, diagnostics, ..Self::default() };
+        if let Some(lowering) = Lowering::new(&files, &sites, incomplete) {
+            lowering.run(&mut spec);
+        }
+        spec.diagnostics.sort_by_key(|diagnostic| diagnostic.place);
+        Self { files, ..spec }
+    }
+}
+
+impl<'a> Site<'a> {
+    pub fn place(self, span: Span) -> Place {
+        Place { file: self.file, span: self.item.locate(span) }
+    }
+
+    pub fn extent(self) -> Place {
+        Place { file: self.file, span: self.item.extent() }
+    }
+
+    pub fn keyword(self) -> Option<Keyword> {
+        self.item.tokens.iter().find_map(|token| match token.kind {
+            TokenKind::Keyword(keyword) => Some(keyword),
+            _ => None,
+        })
+    }
+}
+
+impl<'a> Lowering<'a> {
+    fn new(files: &'a [SourceFile], sites: &'a [Site<'a>], incomplete: bool) -> Option<Self> {
+        let declares_signals = sites.iter().any(|site| site.keyword() == Some(Keyword::Signal));
+        Some(Self {
+            files,
+            sites,
+            site: *sites.first()?,
+            block: None,
+            symbols: Vec::new(),
+            slots: Vec::new(),
+            by_name: FxHashMap::default(),
+            unknown_names: FxHashSet::default(),
+            infers: !declares_signals && !incomplete,
+            incomplete,
+            time: Time::default(),
+            depth: 0,
+            work: 0,
+            diagnostics: Vec::new(),
+            errors: 0,
+            warnings: 0,
+        })
+    }
+
+    fn run(mut self, spec: &mut Spec) {
+        self.declare_all();
+        (spec.step, spec.horizon) = self.settle_time();
+        self.define_all(false);
+        spec.blocks = self.blocks();
+        self.define_all(true);
+        self.report_misfits();
+        spec.settings = self.link_references(&mut spec.blocks);
+        self.lint(&spec.blocks);
+        spec.signals = self.signals();
+        spec.diagnostics.append(&mut self.diagnostics);
+        spec.symbols = self.into_symbols();
+    }
+
+    pub fn place(&self, span: Span) -> Place {
+        self.site.place(span)
+    }
+
+    pub fn document(&self) -> &'a Document {
+        &self.files[self.site.file.0].document
+    }
+
+    /// An expression in backticks, or "this" if it is too long to repeat.
+    pub fn quote(&self, span: Span) -> String {
+        let text = &self.site.item.text[span.range()];
+        if text.len() > 60 || text.contains(['\n', '\r']) {
+            return "this".to_owned();
+        }
+        format!("`{text}`")
+    }
+
+    pub fn error(&self, code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(code, self.place(span), message)
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
+        *count += 1;
+        if *count <= MAX_DIAGNOSTICS {
+            self.diagnostics.push(Diagnostic { block: self.block.clone(), ..diagnostic });
+        }
+    }
+
+    pub fn has_said_enough(&self) -> bool {
+        self.errors >= MAX_DIAGNOSTICS
+    }
+
+    pub fn refuse<T>(&mut self, diagnostic: Diagnostic) -> Option<T> {
+        self.report(diagnostic);
+        None
+    }
+
+    pub fn fail<T>(&mut self, code: &'static str, span: Span, why: impl Into<String>) -> Option<T> {
+        self.refuse(self.error(code, span, why))
+    }
+
+    /// Lowers something of another item in the midst of this one.
+    pub fn at<T>(&mut self, site: Site<'a>, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::replace(&mut self.site, site), self.block.take());
+        let result = lower(self);
+        (self.site, self.block) = outer;
+        result
+    }
+
+    /// Where a new line can go in this file: after the last item with one of these keywords, or
+    /// else at the top. Returns the place and the text to insert.
+    pub fn new_line(&self, after: &[Keyword], line: &str) -> (Place, String) {
+        let (file, ending) = (self.site.file, self.document().line_ending());
+        let mut sites = self.sites.iter().filter(|site| site.file == file);
+        let first = sites.clone().next().unwrap_or(&self.site);
+        match sites.rfind(|site| site.keyword().is_some_and(|keyword| after.contains(&keyword))) {
+            Some(last) => {
+                (Place { file, span: Span::at(last.item.end()) }, format!("{ending}{line}"))
+            }
+            None => {
+                let top = Span::at(first.item.extent().start);
+                (Place { file, span: top }, format!("{line}{ending}{ending}"))
+            }
+        }
+    }
+
+    pub fn value(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
+        let expr = expr.without_parens();
+        if self.depth > MAX_NESTING {
+            return self.too_deep(expr.span);
+        }
+        self.depth += 1;
+        let value = deeper(|| self.dispatch(expr, want));
+        self.depth -= 1;
+        match &value {
+            Some(Value::Number(term) | Value::State(term, _)) => self.weigh(term, expr.span)?,
+            Some(Value::Duration(seconds, _)) => self.weigh_number(seconds, expr.span)?,
+            _ => {}
+        }
+        value
+    }
+
+    pub fn too_deep<T>(&mut self, span: Span) -> Option<T> {
+        let message = format!(
+            "with its definitions written out, this nests deeper than the limit of \
+             {MAX_NESTING}; simplify it"
+        );
+        self.fail(code::LIMIT, span, message)
+    }
+
+    fn dispatch(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
+        let span = expr.span;
+        let condition = match &expr.kind {
+            ExprKind::Error => None,
+            ExprKind::Paren(inner) => return self.value(inner, want),
+            ExprKind::Name(name) => return self.name(name, span, want),
+            ExprKind::Number(digits, unit) => return self.literal(digits, *unit, span),
+            ExprKind::Negate(operand) => return self.negation(operand, want),
+            ExprKind::Arithmetic(first, rest) => return self.arithmetic(first, rest, want),
+            ExprKind::Call(function @ (Function::Next | Function::Prev), arguments) => {
+                return self.shift(*function, arguments, span, want);
+            }
+            ExprKind::Call(function @ (Function::Rise | Function::Fall), arguments) => {
+                self.edge(*function, arguments, span)
+            }
+            ExprKind::Call(function, arguments) => {
+                return self.extreme(*function, arguments, span, want);
+            }
+            ExprKind::Bool(value) => {
+                Some(Condition::atom(self.place(span), Formula::constant(*value)))
+            }
+            ExprKind::Compare(first, rest) => self.comparison(first, rest, span),
+            ExprKind::And(parts) => self.connect(parts, span, Formula::all),
+            ExprKind::Or(parts) => self.connect(parts, span, Formula::any),
+            ExprKind::Implies(pair) => {
+                self.lint_precedence(pair);
+                self.connect(&pair[..], span, |f| f[0].clone().implies(f[1].clone()))
+            }
+            ExprKind::Iff(pair) => {
+                self.connect(&pair[..], span, |f| f[0].clone().iff(f[1].clone()))
+            }
+            ExprKind::Prefix(applied) => self.prefixed(&applied.0, &applied.1, span),
+            ExprKind::Temporal(applied) => self.temporal(&applied.0, &applied.1, span),
+        };
+        condition.map(Value::Condition)
+    }
+
+    /// Lowers every one, so that each error is reported.
+    pub fn each<T>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        mut lower: impl FnMut(&mut Self, &'a Expr) -> Option<T>,
+    ) -> Option<Vec<T>> {
+        let exprs = exprs.into_iter();
+        let (mut lowered, mut failed) = (Vec::with_capacity(exprs.size_hint().0), false);
+        for expr in exprs {
+            match lower(self, expr) {
+                Some(value) => lowered.push(value),
+                None => failed = true,
+            }
+        }
+        (!failed).then_some(lowered)
+    }
+}

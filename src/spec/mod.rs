@@ -1,0 +1,26 @@
+//! Names, types and units: syntax trees in; formulas, symbols and diagnostics out.
+
+mod blocks;
+mod clause;
+mod comparisons;
+mod declarations;
+mod diagnostic;
+mod files;
+mod formulas;
+mod lints;
+mod lower;
+mod model;
+mod names;
+mod symbol;
+mod terms;
+mod time;
+mod value;
+
+pub use clause::{Bound, Clause, Detail, Threshold};
+pub use diagnostic::{
+    Diagnostic, Edit, FileId, Fix, Place, Related, Severity, code, syntax_diagnostics,
+};
+pub use files::{Disk, Loader};
+pub use lints::ALLOWABLE;
+pub use model::{Block, Include, SourceFile, Spec};
+pub use symbol::{Meaning, Symbol, SymbolId, SymbolKind};

@@ -1,0 +1,121 @@
+//! What a file and its includes say.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use super::{Clause, Diagnostic, FileId, Place, Symbol, SymbolId};
+use crate::logic::{Formula, Rational, Step, Var};
+use crate::syntax::{BlockKind, Document, Unit};
+
+#[derive(Clone, Debug, Default)]
+pub struct Spec {
+    /// The root, then each included file once.
+    pub files: Vec<SourceFile>,
+    pub includes: Vec<Include>,
+    /// The duration of one step, in seconds.
+    pub step: Option<Rational>,
+    pub horizon: Option<Step>,
+    /// Signals and parameters in order of declaration, or of first use where inferred.
+    pub signals: Vec<Var>,
+    /// In order of the text, with an included file's in place of its `include`.
+    pub blocks: Vec<Block>,
+    pub symbols: Vec<Symbol>,
+    /// Syntax errors and all else that the front end finds, in order of place.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The `step` and `horizon` items, and the symbols that they name.
+    pub(super) settings: Vec<(Place, Vec<SymbolId>)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    /// None for standard input and untitled buffers.
+    pub path: Option<PathBuf>,
+    pub document: Document,
+}
+
+#[derive(Clone, Debug)]
+pub struct Include {
+    /// Of the quoted path.
+    pub place: Place,
+    /// Where it leads, whether or not a file is there.
+    pub path: PathBuf,
+    pub file: Option<FileId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub kind: BlockKind,
+    /// Without quotes.
+    pub name: String,
+    /// Of the name, with any quotes; in a plain file, of the conjunct.
+    pub place: Place,
+    /// The whole item with its attributes and comments; in a plain file, the conjunct with its
+    /// parentheses.
+    pub extent: Place,
+    pub doc: Option<String>,
+    /// The codes that `@allow` silences.
+    pub allowed: Vec<String>,
+    /// None if the block, or a declaration that it needs, has an error.
+    pub body: Option<Clause>,
+    /// The symbols that it names itself.
+    pub uses: Vec<SymbolId>,
+}
+
+impl Block {
+    pub fn formula(&self) -> Option<&Formula> {
+        self.body.as_ref().map(|body| &body.formula)
+    }
+
+    pub fn allows(&self, code: &str) -> bool {
+        self.allowed.iter().any(|allowed| allowed == code)
+    }
+}
+
+impl Spec {
+    /// A file with errors is never called consistent.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    pub fn document(&self, file: FileId) -> &Document {
+        &self.files[file.0].document
+    }
+
+    pub fn text(&self, place: Place) -> Cow<'_, str> {
+        self.document(place.file).slice(place.span)
+    }
+
+    pub fn symbol(&self, id: SymbolId) -> &Symbol {
+        &self.symbols[id.0]
+    }
+
+    /// The symbol whose name a cursor touches, and that place of its name.
+    pub fn symbol_at(&self, file: FileId, offset: usize) -> Option<(&Symbol, Place)> {
+        let touched = |place: &Place| place.file == file && place.span.touches(offset);
+        self.symbols.iter().find_map(|symbol| Some((symbol, symbol.places().find(touched)?)))
+    }
+
+    /// The items that these blocks need to stand alone: `step` and `horizon`, then declarations.
+    pub fn declarations_for<'a>(&self, blocks: impl IntoIterator<Item = &'a Block>) -> Vec<Place> {
+        let mut pending: Vec<SymbolId> = blocks.into_iter().flat_map(|b| b.uses.clone()).collect();
+        pending.extend(self.settings.iter().flat_map(|(_, uses)| uses));
+        let mut needed = BTreeSet::new();
+        while let Some(id) = pending.pop() {
+            if needed.insert(id) {
+                pending.extend(&self.symbol(id).uses);
+            }
+        }
+        let declarations = needed.into_iter().filter_map(|id| self.symbol(id).extent);
+        let settings = self.settings.iter().map(|(extent, _)| *extent);
+        settings.chain(declarations).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    /// A bound as it can be written in this file: in the unit if there is one, else in steps.
+    pub fn bound_text(&self, steps: Step, unit: Option<Unit>) -> String {
+        match (&self.step, unit) {
+            (Some(step), Some(unit)) => unit.write(&(step * Rational::from(steps))),
+            _ => steps.to_string(),
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Uses of names: what each stands for, and where each symbol is used.
+
+use super::declarations::Slot;
+use super::lower::{Lowering, Site};
+use super::value::{Value, Want};
+use super::{Block, Place, SymbolId, SymbolKind, code};
+use crate::logic::Term;
+use crate::syntax::ast::Statement;
+use crate::syntax::{Keyword, Span, TokenKind};
+
+/// A search for a likely name reads every symbol, so only this many mistakes get one.
+const MOST_SEARCHES: usize = 50;
+
+impl<'a> Lowering<'a> {
+    pub fn name(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {
+        let id = match self.by_name.get(name) {
+            Some(&id) => id,
+            None if name == "horizon" && want == Want::Constant => {
+                return Some(Value::Number(Term::constant(self.horizon(span)?.into())));
+            }
+            None if self.infers && want != Want::Constant => self.infer(name, span, want),
+            None => return self.unknown(name, span, want),
+        };
+        self.define(id, want);
+        let definition = (self.symbols[id.0].kind == SymbolKind::Let).then_some(id);
+        match &self.slots[id.0] {
+            Slot::Done(_) if self.is_exhausted() => None,
+            Slot::Done(value) => Some(value.named(self.place(span), definition)),
+            Slot::Open => {
+                let message = format!("`{name}` is defined in terms of itself; break the cycle");
+                let error = self.error(code::CYCLE, span, message);
+                self.refuse(error.with_related(self.symbols[id.0].definitions[0], "defined here"))
+            }
+            _ => None,
+        }
+    }
+
+    fn unknown(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {
+        if self.incomplete
+            || self.has_said_enough()
+            || !self.unknown_names.insert((self.site.file, self.site.item.start, name))
+        {
+            return None;
+        }
+        let searches = self.unknown_names.len() <= MOST_SEARCHES;
+        let names = self.symbols.iter().map(|symbol| symbol.name.as_str());
+        let likely = searches.then(|| nearest(name, names)).flatten();
+        let advice = match (likely, want) {
+            (Some(likely), _) => format!("did you mean `{likely}`?"),
+            (None, Want::Condition | Want::Number) => "declare it with `signal`".to_owned(),
+            (None, Want::Constant) => "define it with `const`".to_owned(),
+            (None, Want::Member) => "add it to the values of the signal".to_owned(),
+        };
+        let message = format!("`{name}` is not declared; {advice}");
+        let mut error = self.error(code::UNKNOWN_NAME, span, message);
+        if let Some(likely) = likely {
+            error = error.with_fix(format!("Change to `{likely}`"), self.place(span), likely);
+        }
+        if matches!(want, Want::Condition | Want::Number) {
+            let ty = if want == Want::Condition { "bool" } else { "real" };
+            let line = format!("signal {name}: {ty}");
+            let (place, text) = self.new_line(&[Keyword::Signal], &line);
+            error = error.with_fix(format!("Declare `{line}`"), place, text);
+        }
+        self.refuse(error)
+    }
+
+    /// Goes by tokens, so that half-typed items count. Returns the uses of `step` and `horizon`.
+    pub fn link_references(&mut self, blocks: &mut [Block]) -> Vec<(Place, Vec<SymbolId>)> {
+        self.symbols.iter_mut().for_each(|symbol| symbol.references.clear());
+        let (mut blocks, mut settings) = (blocks.iter_mut().peekable(), Vec::new());
+        for &site in self.sites {
+            let (mut declared, mut named) = (Vec::new(), Vec::new());
+            for (id, place) in self.names_in(site) {
+                let symbol = &mut self.symbols[id.0];
+                if !symbol.definitions.contains(&place) {
+                    symbol.references.push(place);
+                    named.push((id, place.span.start));
+                } else if symbol.extent.is_none() {
+                    declared.push(id);
+                }
+            }
+            let uses_in = |span: Span| {
+                let from = named.partition_point(|(_, start)| *start < span.start);
+                let inside = named[from..].iter().take_while(|(_, start)| *start < span.end);
+                let mut uses: Vec<SymbolId> = inside.map(|(id, _)| *id).collect();
+                uses.sort_unstable();
+                uses.dedup();
+                uses
+            };
+            let whole = Span::new(site.item.start, site.item.end());
+            let is_here =
+                |place: Place| place.file == site.file && whole.range().contains(&place.span.start);
+            while let Some(block) = blocks.next_if(|block| is_here(block.place)) {
+                block.uses = uses_in(block.extent.span);
+            }
+            if !declared.is_empty() {
+                let (extent, doc, uses) = (site.extent(), site.item.doc(), uses_in(whole));
+                for id in declared {
+                    let symbol = &mut self.symbols[id.0];
+                    (symbol.extent, symbol.doc) = (Some(extent), doc.clone());
+                    symbol.uses = uses.clone();
+                }
+            }
+            if self.time.is_set_by(site) {
+                settings.push((site.extent(), uses_in(whole)));
+            }
+        }
+        settings
+    }
+
+    fn names_in(&self, site: Site<'a>) -> Vec<(SymbolId, Place)> {
+        let item = site.item;
+        let start = match (&item.statement, item.attributes.last()) {
+            (Some(Statement::Block { name, .. }), _) => name.span.end,
+            (_, Some(attribute)) => attribute.arguments.last().map_or(0, |last| last.span.end),
+            _ => 0,
+        };
+        let names =
+            item.tokens.iter().filter(|t| t.kind == TokenKind::Name && t.span.start >= start);
+        let symbol =
+            |span: Span| Some((*self.by_name.get(&item.text[span.range()])?, site.place(span)));
+        names.filter_map(|token| symbol(token.span)).collect()
+    }
+}
+
+/// The name that a misspelt one most likely stands for.
+pub fn nearest<'n>(wrong: &str, names: impl Iterator<Item = &'n str>) -> Option<&'n str> {
+    let wrong = wrong.to_lowercase();
+    let length = wrong.chars().count();
+    let allowed = (length / 3).min(3);
+    let near =
+        names.filter(|name| length <= 100 && name.chars().count().abs_diff(length) <= allowed);
+    let scored = near.map(|name| (strsim::osa_distance(&wrong, &name.to_lowercase()), name));
+    let (distance, name) = scored.min_by_key(|(distance, _)| *distance)?;
+    (distance <= allowed).then_some(name)
+}

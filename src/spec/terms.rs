@@ -1,0 +1,289 @@
+//! Numbers, durations and linear arithmetic.
+
+use dashu_base::BitTest;
+
+use super::code;
+use super::lower::Lowering;
+use super::value::{Value, Want};
+use crate::logic::{Part, Rational, Term};
+use crate::syntax::ast::{Arithmetic, Expr, ExprKind};
+use crate::syntax::limits::{MAX_CASES, MAX_DIGITS, MAX_TERM_WORK};
+use crate::syntax::{Function, Span, Unit, number_value};
+
+/// A term, which is a constant number of seconds if it has a unit.
+type Quantity = (Term, Option<Unit>);
+
+fn value_of((term, unit): Quantity) -> Value {
+    match unit {
+        Some(unit) => Value::Duration(term.constant, unit),
+        None => Value::Number(term),
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub fn literal(&mut self, digits: &str, unit: Option<Unit>, span: Span) -> Option<Value> {
+        if self.is_exhausted() {
+            return None;
+        }
+        let Some(number) = number_value(digits) else { return self.too_many_digits(span) };
+        Some(match unit {
+            Some(unit) => Value::Duration(number * unit.seconds(), unit),
+            None => Value::Number(Term::constant(number)),
+        })
+    }
+
+    pub fn negation(&mut self, operand: &'a Expr, want: Want) -> Option<Value> {
+        let (term, unit) = self.quantity(operand, want)?;
+        Some(value_of((-term, unit)))
+    }
+
+    pub fn arithmetic(
+        &mut self,
+        first: &'a Expr,
+        rest: &'a [(Arithmetic, Expr)],
+        want: Want,
+    ) -> Option<Value> {
+        let (mut result, mut previous) = (self.quantity(first, want), first);
+        for (operator, operand) in rest {
+            let (right, span) = (self.quantity(operand, want), first.span.to(operand.span));
+            let is_fraction =
+                [previous, operand].iter().all(|e| matches!(unsigned(e), ExprKind::Number(..)));
+            result = result.zip(right).and_then(|(left, right)| match operator {
+                Arithmetic::Add => self.sum(left, right, span),
+                Arithmetic::Subtract => self.sum(left, (-right.0, right.1), span),
+                Arithmetic::Multiply => self.product(left, right, span),
+                Arithmetic::Divide => self.quotient(left, right, is_fraction, span),
+            });
+            previous = operand;
+        }
+        result.map(value_of)
+    }
+
+    fn sum(&mut self, left: Quantity, right: Quantity, span: Span) -> Option<Quantity> {
+        let unit = left.1.or(right.1);
+        let (left, right) = (self.in_unit(left, unit, span)?, self.in_unit(right, unit, span)?);
+        // Only what changed is weighed, so a long sum costs no more than its length.
+        let changed: Vec<Part> =
+            right.parts.keys().filter(|part| left.parts.contains_key(part)).cloned().collect();
+        let sum = left + right;
+        let coefficients = changed.iter().filter_map(|part| sum.parts.get(part));
+        coefficients.chain([&sum.constant]).try_for_each(|n| self.weigh_number(n, span))?;
+        Some((sum, unit))
+    }
+
+    /// A bare number beside a duration counts steps.
+    fn in_unit(&mut self, (term, own): Quantity, unit: Option<Unit>, span: Span) -> Option<Term> {
+        if own.is_some() || unit.is_none() {
+            Some(term)
+        } else if term.as_constant().is_some() {
+            Some(term.scaled(&self.step(span)?))
+        } else {
+            self.mixes_time(span)
+        }
+    }
+
+    fn product(&mut self, left: Quantity, right: Quantity, span: Span) -> Option<Quantity> {
+        let unit = left.1.or(right.1);
+        let product = match (left.0.as_constant(), right.0.as_constant()) {
+            _ if left.1.is_some() && right.1.is_some() => {
+                let message = "two durations cannot be multiplied; remove one of the units";
+                return self.fail(code::UNIT, span, message);
+            }
+            (_, Some(factor)) => left.0.scaled(factor),
+            (Some(factor), _) => right.0.scaled(factor),
+            (None, None) => return self.nonlinear(span, "multiplies two unknowns", "one factor"),
+        };
+        if unit.is_some() && product.as_constant().is_none() {
+            return self.mixes_time(span);
+        }
+        self.weigh(&product, span)?;
+        Some((product, unit))
+    }
+
+    fn quotient(
+        &mut self,
+        left: Quantity,
+        right: Quantity,
+        is_fraction: bool,
+        span: Span,
+    ) -> Option<Quantity> {
+        let Some(divisor) = right.0.as_constant() else {
+            return self.nonlinear(span, "divides by an unknown", "the divisor");
+        };
+        if divisor.is_zero() {
+            return self.fail(code::TYPE, span, "this divides by zero; change the divisor");
+        }
+        let inverse = Rational::ONE / divisor;
+        match (left.1, right.1) {
+            (_, None) => self.product(left, (Term::constant(inverse), None), span),
+            (Some(_), Some(_)) => Some((left.0.scaled(&inverse), None)),
+            // `1/3s` is a third of a second.
+            (None, Some(unit)) if is_fraction => {
+                let seconds = inverse * unit.seconds() * unit.seconds();
+                self.product(left, (Term::constant(seconds), Some(unit)), span)
+            }
+            (None, Some(_)) => {
+                let message = "a number cannot be divided by a duration; remove the unit";
+                self.fail(code::UNIT, span, message)
+            }
+        }
+    }
+
+    /// `abs`, `min` and `max`.
+    pub fn extreme(
+        &mut self,
+        function: Function,
+        arguments: &'a [Expr],
+        span: Span,
+        want: Want,
+    ) -> Option<Value> {
+        let quantities = self.each(arguments, |this, argument| this.quantity(argument, want))?;
+        self.refuse_decimal_comma(arguments)?;
+        let unit = quantities.iter().find_map(|quantity| quantity.1);
+        let terms = quantities.into_iter().map(|quantity| self.in_unit(quantity, unit, span));
+        let mut terms = terms.collect::<Option<Vec<Term>>>()?;
+        let term = match (function, terms.len()) {
+            (Function::Abs, 1) => terms.pop()?.abs(),
+            (Function::Abs, _) => {
+                return self.fail(code::TYPE, span, "`abs` takes one term, as in `abs(x - y)`");
+            }
+            (_, 1) => {
+                let message = "`min` and `max` take two terms or more, as in `max(x, y)`";
+                return self.fail(code::TYPE, span, message);
+            }
+            (Function::Min, _) => -greatest(terms.into_iter().map(|term| -term).collect())?,
+            _ => greatest(terms)?,
+        };
+        Some(value_of((term, unit)))
+    }
+
+    /// `max(x, 1,5)` would otherwise pass for three terms.
+    fn refuse_decimal_comma(&mut self, arguments: &[Expr]) -> Option<()> {
+        let text = self.site.item.text.as_bytes();
+        let is_tight = |pair: &[Expr]| pair[0].span.end + 1 == pair[1].span.start;
+        let is_number = |pair: &&[Expr]| {
+            let (end, start) = (pair[0].span.end - 1, pair[1].span.start);
+            let mut last = &pair[0];
+            while last.span.end == pair[0].span.end && !matches!(last.kind, ExprKind::Number(..)) {
+                let parent = last;
+                parent.for_each_child(|child| last = child);
+                if std::ptr::eq(parent, last) {
+                    return false;
+                }
+            }
+            is_tight(pair) && text[end].is_ascii_digit() && text[start].is_ascii_digit()
+        };
+        match arguments.windows(2).find(is_number) {
+            Some(pair) if !arguments.windows(2).all(is_tight) => self.fail(
+                code::SYNTAX,
+                pair[0].span.to(pair[1].span),
+                "this looks like a decimal comma; write a point, or put a space after the comma",
+            ),
+            _ => Some(()),
+        }
+    }
+
+    fn quantity(&mut self, expr: &'a Expr, want: Want) -> Option<Quantity> {
+        let want = if want == Want::Constant { want } else { Want::Number };
+        match self.value(expr, want)? {
+            Value::Duration(seconds, unit) => Some((Term::constant(seconds), Some(unit))),
+            value => Some((self.expect_number(value, expr)?, None)),
+        }
+    }
+
+    pub fn expect_number(&mut self, value: Value, expr: &Expr) -> Option<Term> {
+        match value {
+            Value::Number(term) => Some(term),
+            Value::Duration(..) => self.mixes_time(expr.span),
+            value => self.mismatch(&value, expr, "a number", "use a numeric signal or a constant"),
+        }
+    }
+
+    fn mixes_time<T>(&mut self, span: Span) -> Option<T> {
+        let message = "a duration can be a bound, but not part of a value; remove the unit";
+        self.fail(code::UNIT, span, message)
+    }
+
+    fn nonlinear<T>(&mut self, span: Span, fault: &str, culprit: &str) -> Option<T> {
+        let message = format!(
+            "{} {fault}, and terms must be linear; make {culprit} a constant, or declare the \
+             result as a signal of its own",
+            self.quote(span)
+        );
+        self.fail(code::NONLINEAR, span, message)
+    }
+
+    /// Checks a term against the limits, and counts the work of making it.
+    pub fn weigh(&mut self, term: &Term, span: Span) -> Option<()> {
+        let (mut next, mut pending, mut cases) = (Some(term), Vec::new(), 0);
+        while let Some(term) = next {
+            self.weigh_number(&term.constant, span)?;
+            for (part, coefficient) in &term.parts {
+                self.weigh_number(coefficient, span)?;
+                if let Part::Max(pair) = part {
+                    cases += 1;
+                    pending.extend(pair.iter());
+                }
+            }
+            if cases > MAX_CASES {
+                let message = format!(
+                    "written out, this has more `abs`, `min` and `max` than the limit of \
+                     {MAX_CASES}; give a part of it a signal of its own"
+                );
+                return self.fail(code::LIMIT, span, message);
+            }
+            next = pending.pop();
+        }
+        Some(())
+    }
+
+    pub fn weigh_number(&mut self, number: &Rational, span: Span) -> Option<()> {
+        let bits = number.numerator().bit_len().max(number.denominator().bit_len());
+        // A decimal digit takes just under 10/3 bits.
+        if 3 * bits > 10 * MAX_DIGITS {
+            return self.too_many_digits(span);
+        }
+        self.spend(1 + (bits / 512).pow(2), span)
+    }
+
+    pub fn spend(&mut self, work: usize, span: Span) -> Option<()> {
+        if self.is_exhausted() {
+            return None;
+        }
+        self.work += work;
+        if self.is_exhausted() {
+            let message = format!(
+                "with their definitions written out, the terms up to here pass the limit of \
+                 {MAX_TERM_WORK} parts; give a large term a signal of its own"
+            );
+            return self.fail(code::LIMIT, span, message);
+        }
+        Some(())
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.work > MAX_TERM_WORK
+    }
+
+    fn too_many_digits<T>(&mut self, span: Span) -> Option<T> {
+        let message =
+            format!("this number has more digits than the limit of {MAX_DIGITS}; scale it");
+        self.fail(code::LIMIT, span, message)
+    }
+}
+
+fn unsigned(expr: &Expr) -> &ExprKind {
+    match &expr.kind {
+        ExprKind::Negate(operand) => &operand.kind,
+        kind => kind,
+    }
+}
+
+/// A balanced tree, so that many terms do not make a deep one.
+fn greatest(mut terms: Vec<Term>) -> Option<Term> {
+    if terms.len() <= 1 {
+        return terms.pop();
+    }
+    let right = terms.split_off(terms.len() / 2);
+    Some(Term::greater_of(greatest(terms)?, greatest(right)?))
+}

@@ -1,0 +1,275 @@
+//! The step, the horizon, and bounds in steps.
+
+use dashu_base::Signed;
+
+use super::lower::{Lowering, Site};
+use super::value::{Value, Want};
+use super::{Bound, Detail, Diagnostic, Edit, Fix, Place, code};
+use crate::logic::{Interval, MAX_HORIZON, Rational, Step, number};
+use crate::syntax::ast::{Brackets, Expr, Operator, Statement};
+use crate::syntax::{Keyword, Span, Unit, common_step};
+
+/// What the quick fixes propose, in steps.
+const PROPOSED_HORIZON: Step = 100;
+
+#[derive(Default)]
+pub struct Time<'a> {
+    step: Setting<'a, Rational>,
+    horizon: Setting<'a, Step>,
+    /// Durations that fall between two steps. One new step is proposed for them all.
+    misfits: Vec<(Place, Option<String>, Rational, Unit)>,
+}
+
+/// Lowered on first use, since it may use constants that use the other setting.
+#[derive(Default)]
+struct Setting<'a, T> {
+    source: Option<(Site<'a>, &'a Expr)>,
+    is_open: bool,
+    value: Option<Option<T>>,
+}
+
+type Field<'a, T> = for<'t> fn(&'t mut Time<'a>) -> &'t mut Setting<'a, T>;
+type Lower<'a, T> = fn(&mut Lowering<'a>, &'a Expr) -> Option<T>;
+
+impl Time<'_> {
+    pub fn is_set_by(&self, site: Site) -> bool {
+        let sources = [self.step.source, self.horizon.source];
+        sources.iter().flatten().any(|(source, _)| std::ptr::eq(source.item, site.item))
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub fn settle_time(&mut self) -> (Option<Rational>, Option<Step>) {
+        let (mut steps, mut horizons) = (Vec::new(), Vec::new());
+        for &site in self.sites {
+            match &site.item.statement {
+                Some(Statement::Step(value)) => steps.push((site, value)),
+                Some(Statement::Horizon(value)) => horizons.push((site, value)),
+                _ => {}
+            }
+        }
+        self.time.step.source = steps.first().copied();
+        self.time.horizon.source = horizons.first().copied();
+        (
+            self.settle("step", &steps, |time| &mut time.step, Self::step_length),
+            self.settle("horizon", &horizons, |time| &mut time.horizon, Self::step_count),
+        )
+    }
+
+    /// A setting may be repeated, as an included file does, if it has the same value.
+    fn settle<T: Clone + PartialEq>(
+        &mut self,
+        word: &str,
+        sources: &[(Site<'a>, &'a Expr)],
+        field: Field<'a, T>,
+        lower: Lower<'a, T>,
+    ) -> Option<T> {
+        let ((first_site, first), others) = sources.split_first()?;
+        let value = self.setting(field, lower, first.span)?;
+        for &(site, expr) in others {
+            self.site = site;
+            if lower(self, expr).is_some_and(|other| other != value) {
+                let message = format!("another `{word}` has a different value; keep only one");
+                let error = self.error(code::DUPLICATE, expr.span, message);
+                self.report(error.with_related(first_site.place(first.span), "the other one"));
+            }
+        }
+        Some(value)
+    }
+
+    fn setting<T: Clone>(
+        &mut self,
+        field: Field<'a, T>,
+        lower: Lower<'a, T>,
+        by: Span,
+    ) -> Option<T> {
+        let setting = field(&mut self.time);
+        let (site, expr) = setting.source?;
+        if let Some(value) = &setting.value {
+            return value.clone();
+        }
+        if std::mem::replace(&mut setting.is_open, true) {
+            let message = "this needs the `step` or `horizon` that it defines; write that directly";
+            return self.fail(code::CYCLE, by, message);
+        }
+        let is_sound = site.item.errors.is_empty();
+        let value = if is_sound { self.at(site, |this| lower(this, expr)) } else { None };
+        field(&mut self.time).value = Some(value.clone());
+        value
+    }
+
+    fn step_length(&mut self, expr: &'a Expr) -> Option<Rational> {
+        match self.value(expr, Want::Constant)? {
+            Value::Duration(seconds, _) if seconds.is_positive() && !seconds.is_zero() => {
+                Some(seconds)
+            }
+            _ => {
+                let message = "a step is a duration above zero, with a unit, as in `step 100ms`";
+                self.fail(code::UNIT, expr.span, message)
+            }
+        }
+    }
+
+    fn step_count(&mut self, expr: &'a Expr) -> Option<Step> {
+        Some(self.bound(expr)?.steps)
+    }
+
+    /// The step in seconds, which the text at this span needs.
+    pub fn step(&mut self, span: Span) -> Option<Rational> {
+        if self.time.step.source.is_some() || self.incomplete {
+            return self.setting(|time| &mut time.step, Self::step_length, span);
+        }
+        if self.has_said_enough() {
+            return None;
+        }
+        if self.document().dialect().is_plain() {
+            let message = "in a plain formula file a bound counts steps; remove the unit";
+            return self.fail(code::UNIT, span, message);
+        }
+        let mut units = self.site.item.tokens.iter().filter(|token| token.span.start >= span.start);
+        let unit = units.find_map(|token| match token.kind {
+            crate::syntax::TokenKind::Unit(unit) => Some(unit),
+            _ => None,
+        });
+        let line = format!("step 1{}", unit.unwrap_or(Unit::Second).name());
+        let message = format!("a time needs the duration of a step; add a line such as `{line}`");
+        let (place, text) = self.new_line(&[], &line);
+        let error = self.error(code::UNIT, span, message);
+        self.refuse(error.with_fix(format!("Add `{line}`"), place, text))
+    }
+
+    /// The horizon, which the text at this span needs.
+    pub fn horizon(&mut self, span: Span) -> Option<Step> {
+        if self.time.horizon.source.is_some() || self.incomplete {
+            return self.setting(|time| &mut time.horizon, Self::step_count, span);
+        }
+        if self.has_said_enough() {
+            return None;
+        }
+        let subject = self.quote(span);
+        if self.document().dialect().is_plain() {
+            let interval = format!("[0,{PROPOSED_HORIZON}]");
+            let message = format!("{subject} has no interval; add one, such as `{interval}`");
+            let (error, end) = (self.error(code::NO_HORIZON, span, message), Span::at(span.end));
+            return self.refuse(error.with_fix(
+                format!("Add `{interval}`"),
+                self.place(end),
+                interval,
+            ));
+        }
+        let line = match self.time.step.value.clone().flatten() {
+            Some(step) => Unit::describe(&(step * Rational::from(PROPOSED_HORIZON))),
+            None => PROPOSED_HORIZON.to_string(),
+        };
+        let line = format!("horizon {line}");
+        let message = format!(
+            "{subject} reaches to the horizon, but the file sets none; add a line such as \
+             `{line}`, or give the operator an interval"
+        );
+        let (place, text) = self.new_line(&[Keyword::Step], &line);
+        let error = self.error(code::NO_HORIZON, span, message);
+        self.refuse(error.with_fix(format!("Add `{line}`"), place, text))
+    }
+
+    pub fn interval<K>(&mut self, operator: &'a Operator<K>) -> Option<(Interval, Detail)> {
+        let Some(brackets) = &operator.interval else {
+            return Some((Interval::new(0, self.horizon(operator.span)?), Detail::None));
+        };
+        let (lo, hi) = (self.bound(&brackets.lo), self.bound(&brackets.hi));
+        let (lo, hi) = lo.zip(hi)?;
+        if lo.steps > hi.steps {
+            let message = format!(
+                "this interval is empty, as it starts at step {} and ends at step {}; put the \
+                 earlier bound first",
+                lo.steps, hi.steps
+            );
+            return self.refuse(self.reversed(brackets, message));
+        }
+        Some((Interval::new(lo.steps, hi.steps), Detail::Bounds(Box::new([lo, hi]))))
+    }
+
+    pub fn reversed(&self, brackets: &Brackets, message: String) -> Diagnostic {
+        let edit = |at: &Expr, from: &Expr| Edit {
+            place: self.place(at.span),
+            text: self.site.item.text[from.span.range()].to_owned(),
+        };
+        let edits = vec![edit(&brackets.lo, &brackets.hi), edit(&brackets.hi, &brackets.lo)];
+        let fixes = vec![Fix { title: "Swap the two".to_owned(), edits }];
+        Diagnostic { fixes, ..self.error(code::INTERVAL, brackets.span, message) }
+    }
+
+    pub fn bound(&mut self, expr: &'a Expr) -> Option<Bound> {
+        let place = self.place(expr.span);
+        let (steps, unit) = match self.value(expr, Want::Constant)? {
+            Value::Duration(seconds, unit) => {
+                let steps = &seconds / self.step(expr.span)?;
+                if !steps.is_int() && steps > Rational::ZERO {
+                    self.time.misfits.push((place, self.block.clone(), seconds, unit));
+                    return None;
+                }
+                (steps, Some(unit))
+            }
+            Value::Number(term) if term.parts.is_empty() => (term.constant, None),
+            _ => return self.not_constant(expr),
+        };
+        if steps < Rational::ZERO {
+            let message = "a bound cannot be negative; look back with `once` or `historically`";
+            return self.fail(code::INTERVAL, expr.span, message);
+        }
+        if !steps.is_int() {
+            let message = format!(
+                "a bound with no unit counts steps, and {} is not a whole number; for a time, \
+                 add a unit such as `s`",
+                number::exact(&steps)
+            );
+            return self.fail(code::UNIT, expr.span, message);
+        }
+        match Step::try_from(steps.numerator()) {
+            Ok(steps) if steps <= MAX_HORIZON => Some(Bound { span: place.span, steps, unit }),
+            _ => self.too_far(expr.span),
+        }
+    }
+
+    pub fn not_constant<T>(&mut self, expr: &Expr) -> Option<T> {
+        let subject = self.quote(expr.span);
+        let message = format!("{subject} is not a constant number; write one, or use a `const`");
+        self.fail(code::TYPE, expr.span, message)
+    }
+
+    pub fn too_far<T>(&mut self, span: Span) -> Option<T> {
+        let message = format!(
+            "this looks further than the limit of 10^{} steps; use smaller bounds or a longer step",
+            MAX_HORIZON.ilog10()
+        );
+        self.fail(code::LIMIT, span, message)
+    }
+
+    pub fn report_misfits(&mut self) {
+        let mut misfits = std::mem::take(&mut self.time.misfits);
+        misfits.truncate(super::lower::MAX_DIAGNOSTICS);
+        let (Some(Some(step)), Some((site, expr))) =
+            (self.time.step.value.clone(), self.time.step.source)
+        else {
+            return;
+        };
+        let fitting = misfits.iter().take(100).fold(step.clone(), |s, m| common_step(&s, &m.2));
+        for (place, block, seconds, unit) in misfits {
+            let fitting = Unit::describe(&common_step(&fitting, &seconds));
+            let below = Rational::from((&seconds / &step).floor()) * &step;
+            let (below, above) = (unit.write(&below), unit.write(&(&below + &step)));
+            let message = format!(
+                "{} falls between two steps of {}; use `{below}` or `{above}`, or `step \
+                 {fitting}`, which would fit",
+                unit.write(&seconds),
+                Unit::describe(&step)
+            );
+            let error = Diagnostic::error(code::UNIT, place, message)
+                .with_fix(format!("Change to `{below}`"), place, below)
+                .with_fix(format!("Change to `{above}`"), place, above)
+                .with_fix(format!("Change to `step {fitting}`"), site.place(expr.span), fitting);
+            self.block = block;
+            self.report(error);
+        }
+        self.block = None;
+    }
+}

@@ -1,0 +1,166 @@
+//! Syntax trees. Their spans count from the start of their item: see `Item::locate`.
+
+use super::limits::MAX_NESTING;
+use super::{BlockKind, Function, Prefix, Span, Unit};
+use crate::logic::{Binary, Relation};
+
+/// A word, or the contents of a string. The span includes any quotes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// `@allow(vacuous, redundant)`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Attribute {
+    pub name: Name,
+    pub arguments: Vec<Name>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Statement {
+    Step(Expr),
+    Horizon(Expr),
+    Include(Name),
+    /// `signal`, or `param` if `fixed`. The type is missing after a syntax error.
+    Variables {
+        fixed: bool,
+        names: Vec<Name>,
+        ty: Option<Type>,
+    },
+    /// `let`, or `const` if `constant`.
+    Definition {
+        constant: bool,
+        name: Name,
+        value: Expr,
+    },
+    Block {
+        kind: BlockKind,
+        name: Name,
+        formulas: Vec<Expr>,
+    },
+    /// One formula of a plain file.
+    Formula(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Type {
+    Bool,
+    Number { integral: bool, range: Option<Box<Brackets>> },
+    Enum(Vec<Name>),
+}
+
+/// `[lo, hi]`: an operator's interval or a signal's range.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Brackets {
+    pub span: Span,
+    pub lo: Expr,
+    pub hi: Expr,
+}
+
+/// A term or a formula; only its names tell which.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expr {
+    pub span: Span,
+    pub kind: ExprKind,
+    /// How deeply operators nest in it.
+    height: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ExprKind {
+    /// Text that has a syntax error.
+    Error,
+    Bool(bool),
+    Number(Box<str>, Option<Unit>),
+    Name(Box<str>),
+    Paren(Box<Expr>),
+    Negate(Box<Expr>),
+    /// Also `|e|`, as `abs`.
+    Call(Function, Vec<Expr>),
+    /// A sum or a product, to be worked out from left to right.
+    Arithmetic(Box<Expr>, Vec<(Arithmetic, Expr)>),
+    Compare(Box<Expr>, Vec<(Relation, Expr)>),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    Implies(Box<[Expr; 2]>),
+    Iff(Box<[Expr; 2]>),
+    Prefix(Box<(Operator<Prefix>, Expr)>),
+    Temporal(Box<(Operator<Binary>, [Expr; 2])>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Operator<Kind> {
+    pub kind: Kind,
+    /// Of its word or symbol alone.
+    pub span: Span,
+    pub interval: Option<Box<Brackets>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+impl Expr {
+    /// What nests too deeply becomes an error, so that no tree is too tall to walk or to drop.
+    pub(super) fn new(span: Span, kind: ExprKind) -> Self {
+        let mut expr = Self { span, kind, height: 0 };
+        let (own, mut height) = (usize::from(!matches!(expr.kind, ExprKind::Paren(_))), 0);
+        expr.for_each_child(|child| height = height.max(child.height + own));
+        expr.height = height;
+        if expr.is_too_deep() {
+            expr.kind = ExprKind::Error;
+        }
+        expr
+    }
+
+    pub(super) fn spanning(self, span: Span) -> Self {
+        Self { span, ..self }
+    }
+
+    pub(super) fn is_too_deep(&self) -> bool {
+        self.height > MAX_NESTING
+    }
+
+    pub fn without_parens(&self) -> &Self {
+        let mut expr = self;
+        while let ExprKind::Paren(inner) = &expr.kind {
+            expr = inner;
+        }
+        expr
+    }
+
+    /// Visits its operands and the bounds of its interval, from left to right.
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Self)) {
+        let bounds =
+            |interval: &'a Option<Box<Brackets>>| interval.iter().flat_map(|b| [&b.lo, &b.hi]);
+        match &self.kind {
+            ExprKind::Error | ExprKind::Bool(_) | ExprKind::Number(..) | ExprKind::Name(_) => {}
+            ExprKind::Paren(inner) | ExprKind::Negate(inner) => visit(inner),
+            ExprKind::Call(_, parts) | ExprKind::And(parts) | ExprKind::Or(parts) => {
+                parts.iter().for_each(visit);
+            }
+            ExprKind::Arithmetic(first, rest) => {
+                visit(first);
+                rest.iter().for_each(|(_, operand)| visit(operand));
+            }
+            ExprKind::Compare(first, rest) => {
+                visit(first);
+                rest.iter().for_each(|(_, operand)| visit(operand));
+            }
+            ExprKind::Implies(pair) | ExprKind::Iff(pair) => pair.iter().for_each(visit),
+            ExprKind::Prefix(applied) => {
+                bounds(&applied.0.interval).chain([&applied.1]).for_each(visit);
+            }
+            ExprKind::Temporal(applied) => {
+                let (operator, [left, right]) = &**applied;
+                [left].into_iter().chain(bounds(&operator.interval)).chain([right]).for_each(visit);
+            }
+        }
+    }
+}

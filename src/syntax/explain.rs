@@ -1,0 +1,338 @@
+//! Words a syntax error from the tokens around the place where parsing stopped.
+
+use super::ast::{Expr, Statement, Type};
+use super::limits::MAX_NESTING;
+use super::{Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
+
+/// More errors than this in one item are rarely independent.
+const MOST_IN_AN_ITEM: usize = 5;
+
+pub fn too_many_brackets(code: &[Token]) -> Option<SyntaxError> {
+    let mut depth = 0usize;
+    let deepest = code.iter().find(|token| {
+        match token.kind {
+            Kind::OpenBrace | Kind::CloseBrace => {}
+            kind if kind.opens() => depth += 1,
+            kind if kind.closes() => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > MAX_NESTING
+    })?;
+    let message = format!("brackets nest deeper than the limit of {MAX_NESTING}; remove some");
+    Some(SyntaxError::limit(deepest.span, message))
+}
+
+pub fn too_deep(statement: &Statement) -> Option<SyntaxError> {
+    let roots: Vec<&Expr> = match statement {
+        Statement::Step(value)
+        | Statement::Horizon(value)
+        | Statement::Formula(value)
+        | Statement::Definition { value, .. } => vec![value],
+        Statement::Block { formulas, .. } => formulas.iter().collect(),
+        Statement::Variables { ty: Some(Type::Number { range: Some(range), .. }), .. } => {
+            vec![&range.lo, &range.hi]
+        }
+        Statement::Variables { .. } | Statement::Include(_) => Vec::new(),
+    };
+    let root = roots.into_iter().find(|root| root.is_too_deep())?;
+    let message = format!("operators nest deeper than the limit of {MAX_NESTING}; simplify this");
+    Some(SyntaxError::limit(root.span, message))
+}
+
+/// Explains the failures at these indices of an item's tokens.
+pub fn failures(
+    text: &str,
+    code: &[Token],
+    plain: bool,
+    indices: impl Iterator<Item = usize>,
+) -> Vec<SyntaxError> {
+    let mut errors: Vec<SyntaxError> = Vec::new();
+    for index in indices.take(MOST_IN_AN_ITEM) {
+        // That the item then ends too soon is no news after an error.
+        if index >= code.len() && !errors.is_empty() {
+            break;
+        }
+        let (before, after) = code.split_at(index.min(code.len()));
+        errors.push(Failure { text, plain, before, after }.explain());
+    }
+    errors.dedup();
+    errors
+}
+
+struct Failure<'a> {
+    text: &'a str,
+    plain: bool,
+    before: &'a [Token],
+    after: &'a [Token],
+}
+
+impl Failure<'_> {
+    fn explain(&self) -> SyntaxError {
+        self.bad_token()
+            .or_else(|| self.decimal_comma())
+            .or_else(|| self.outside_formula())
+            .unwrap_or_else(|| self.in_formula())
+    }
+
+    fn found(&self) -> Option<Kind> {
+        self.after.first().map(|token| token.kind)
+    }
+
+    /// The token that was found, or the last one if the item ends here.
+    fn span(&self) -> Span {
+        self.after.first().or(self.before.last()).map_or(Span::default(), |token| token.span)
+    }
+
+    fn error(&self, message: impl Into<String>) -> SyntaxError {
+        SyntaxError::new(self.span(), message)
+    }
+
+    fn quote(&self, span: Span) -> String {
+        let text = &self.text[span.range()];
+        match text.char_indices().nth(40) {
+            Some((end, _)) => format!("`{}…`", &text[..end]),
+            None => format!("`{text}`"),
+        }
+    }
+
+    /// The brackets that are open here, innermost last.
+    fn open(&self) -> Vec<usize> {
+        let mut open = Vec::new();
+        for (index, token) in self.before.iter().enumerate() {
+            match token.kind {
+                Kind::Semicolon => open.retain(|&i: &usize| self.before[i].kind == Kind::OpenBrace),
+                kind if kind.opens() => open.push(index),
+                kind if kind.closes() => _ = open.pop(),
+                _ => {}
+            }
+        }
+        open
+    }
+
+    fn bad_token(&self) -> Option<SyntaxError> {
+        let span = self.after.first().filter(|token| token.kind == Kind::Invalid)?.span;
+        let first = self.text[span.range()].chars().next()?;
+        Some(match first {
+            '/' => SyntaxError::new(
+                Span::new(span.start, span.start + 2),
+                "this comment never ends; close it with `*/`",
+            ),
+            '"' | '“' | '”' | '„' => self.error("this string never ends; close it with `\"`"),
+            '\'' | '‘' | '’' => {
+                self.error("a name or a path is quoted with `\"`, not with `'`")
+            }
+            '^' | '²' | '³' => self.error("terms are linear, so they have no powers; remove it"),
+            '.' => self.error("a name cannot hold a `.`; use `_`, or quote the name of a block"),
+            '%' | '°' => self.error(format!("values have no units; remove the `{first}`")),
+            _ => self.error(format!(
+                "the character `{}` (U+{:04X}) has no meaning here; remove it",
+                first.escape_debug(),
+                u32::from(first)
+            )),
+        })
+    }
+
+    /// Finds `1,5` at the failure, or earlier in the same square brackets.
+    fn decimal_comma(&self) -> Option<SyntaxError> {
+        self.found().filter(|kind| *kind == Kind::Comma)?;
+        let square = self.open().pop().filter(|&i| self.before[i].kind == Kind::OpenSquare);
+        let from = square.unwrap_or(self.before.len().saturating_sub(1));
+        let near: Vec<_> = self.before[from..].iter().chain(self.after.iter().take(2)).collect();
+        let span = near.windows(3).rev().find_map(|three| {
+            let kinds = [three[0].kind, three[1].kind, three[2].kind];
+            let joined = three[0].span.end + 1 == three[2].span.start;
+            (kinds == [Kind::Number, Kind::Comma, Kind::Number] && joined)
+                .then(|| three[0].span.to(three[2].span))
+        })?;
+        let written = &self.text[span.range()];
+        let (with_point, joined) = (written.replace(',', "."), written.replace(',', ""));
+        let message = format!("`{written}` looks like a decimal comma; write `{with_point}`");
+        Some(match written.split_once(',') {
+            Some((whole, digits)) if digits.len() == 3 && whole != "0" => {
+                SyntaxError::new(span, format!("{message}, or `{joined}` if it marks thousands"))
+            }
+            _ => SyntaxError::new(span, message).replacing(span, with_point),
+        })
+    }
+
+    /// An error in the frame of an item: its keyword, name, type or attributes.
+    fn outside_formula(&self) -> Option<SyntaxError> {
+        if self.plain {
+            return None;
+        }
+        let has = |kind| self.before.iter().any(|token| token.kind == kind);
+        let keyword = self.before.iter().find_map(|token| match token.kind {
+            Kind::Keyword(keyword) => Some(keyword),
+            _ => None,
+        });
+        let shape = match keyword {
+            None if has(Kind::At) => {
+                "an attribute stands before an item, as in `@allow(vacuous) requirement …`".into()
+            }
+            None => return Some(self.no_item()),
+            Some(Keyword::Include) => "write `include \"common.stlr\"`".into(),
+            Some(Keyword::Const) if !has(Kind::Assign) => "write `const LIMIT = 80`".into(),
+            Some(Keyword::Let) if !has(Kind::Assign) => "write `let fast = speed > 80`".into(),
+            Some(Keyword::Block(kind)) if !has(Kind::OpenBrace) => format!(
+                "write `{} Name {{ … }}`, and quote a name that is not one word",
+                kind.keyword()
+            ),
+            Some(keyword @ (Keyword::Signal | Keyword::Param))
+                if !has(Kind::OpenSquare) || has(Kind::CloseSquare) =>
+            {
+                let word = if keyword == Keyword::Signal { "signal" } else { "param" };
+                format!(
+                    "write `{word} name: type`, where the type is `bool`, `int`, `real`, \
+                     `real in [0, 5]` or values such as `{{on, off}}`"
+                )
+            }
+            _ => return None,
+        };
+        let quoted = self.quote(self.span());
+        Some(match self.found() {
+            None => self.error(format!("something is missing after {quoted}; {shape}")),
+            Some(_) if Kind::reserved(&self.text[self.span().range()]).is_some() => {
+                self.error(format!("{quoted} is a reserved word; {shape}, with another name"))
+            }
+            Some(_) => self.error(format!("{quoted} does not belong here; {shape}")),
+        })
+    }
+
+    fn no_item(&self) -> SyntaxError {
+        const KEYWORDS: &str =
+            "requirement assumption scenario property signal param const let step horizon include";
+        let (span, quoted) = (self.span(), self.quote(self.span()));
+        let word = self.text[span.range()].to_lowercase();
+        let is_near = |keyword: &&str| {
+            word.len() < 16 && strsim::osa_distance(&word, keyword) <= keyword.len() / 4
+        };
+        match KEYWORDS.split(' ').find(is_near) {
+            Some(keyword) => self
+                .error(format!("{quoted} does not start an item; did you mean `{keyword}`?"))
+                .replacing(span, keyword),
+            None if self.found().is_some_and(Kind::closes) => self.closes_nothing(),
+            None => self.error(format!(
+                "{quoted} does not start an item; declare with `signal`, `const` or `let`, and \
+                 put a formula inside `requirement Name {{ … }}`"
+            )),
+        }
+    }
+
+    fn closes_nothing(&self) -> SyntaxError {
+        let message = format!("this {} closes nothing; remove it", self.quote(self.span()));
+        self.error(message).replacing(self.span(), "")
+    }
+
+    fn in_formula(&self) -> SyntaxError {
+        let here = self.quote(self.span());
+        let Some(&last) = self.before.last() else {
+            return self.error(format!("a formula cannot start with {here}; put an operand first"));
+        };
+        let previous = self.quote(last.span);
+        let open = self.open().pop().map(|index| (index, self.before[index]));
+        let in_interval = open.is_some_and(|(_, token)| token.kind == Kind::OpenSquare);
+        match (last.kind, self.found()) {
+            (_, Some(Kind::Assign)) if last.kind.ends_operand() => {
+                self.error("`=` only defines; compare with `==`").replacing(self.span(), "==")
+            }
+            (Kind::Prefix(Prefix::Next | Prefix::Prev), Some(Kind::OpenSquare)) => self
+                .error(format!("{previous} takes no interval; for a distance write `next(p, 3)`")),
+            (Kind::OpenBrace, Some(Kind::CloseBrace)) => {
+                self.error("this block is empty; write a formula between its braces")
+            }
+            (Kind::CloseBrace | Kind::Semicolon, Some(_)) if open.is_none() => {
+                self.error(format!("{here} comes after the end; start a new line or remove it"))
+            }
+            (Kind::Semicolon, None) => self.unclosed(open.map_or(last, |open| open.1), last),
+            (kind, _) if !kind.ends_operand() => {
+                let wanted = if in_interval {
+                    "a bound, such as `5` or `2s`"
+                } else if kind.is_arithmetic() || matches!(kind, Kind::Compare(_) | Kind::OpenBar) {
+                    "a number or a signal"
+                } else {
+                    "a formula or a value"
+                };
+                let ends = self.found().is_none_or(|k| k.closes() || k == Kind::Semicolon);
+                let span = if ends { last.span } else { self.span() };
+                SyntaxError::new(
+                    span,
+                    format!("something is missing after {previous}; add {wanted}"),
+                )
+            }
+            (_, Some(found)) if found.starts_operand() => self.missing_operator(last),
+            (Kind::Name, Some(Kind::OpenSquare)) => SyntaxError::new(
+                last.span,
+                format!(
+                    "{previous} is not an operator that takes an interval; use one such as \
+                     `always`, `eventually` or `until`"
+                ),
+            ),
+            (_, found) => match open {
+                Some((index, _)) if in_interval && !self.has_comma_after(index) => {
+                    self.error("an interval has two bounds with a comma between, as in `[0, 5]`")
+                }
+                Some((_, open)) if open.kind == Kind::OpenBrace && self.stray_closer() => {
+                    self.closes_nothing()
+                }
+                Some((_, open)) if found.is_none_or(|k| k.closes() || k == Kind::Semicolon) => {
+                    self.unclosed(open, last)
+                }
+                None if self.stray_closer() => self.closes_nothing(),
+                _ => self.error(format!("{here} does not belong here; join formulas with `and`")),
+            },
+        }
+    }
+
+    fn has_comma_after(&self, index: usize) -> bool {
+        self.before[index..].iter().any(|token| token.kind == Kind::Comma)
+    }
+
+    fn stray_closer(&self) -> bool {
+        self.found().is_some_and(Kind::closes)
+    }
+
+    fn unclosed(&self, open: Token, last: Token) -> SyntaxError {
+        let closer = match open.kind {
+            Kind::OpenParen => ")",
+            Kind::OpenSquare => "]",
+            Kind::OpenBar => "|",
+            _ => "}",
+        };
+        let message = format!("this {} is never closed; add `{closer}`", self.quote(open.span));
+        let wrong_closer = matches!(self.found(), Some(Kind::CloseParen | Kind::CloseSquare));
+        let place = if wrong_closer { self.span() } else { Span::at(last.span.end) };
+        SyntaxError::new(open.span, message).replacing(place, closer)
+    }
+
+    fn missing_operator(&self, last: Token) -> SyntaxError {
+        let (found, previous) = (self.after[0], self.quote(last.span));
+        let (here, adjacent) = (self.quote(found.span), last.span.end == found.span.start);
+        let word = self.text[found.span.range()].to_lowercase();
+        match (last.kind, found.kind) {
+            (Kind::Name, Kind::OpenParen) if adjacent => SyntaxError::new(
+                last.span,
+                format!(
+                    "{previous} is not a function; use `abs`, `min`, `max`, `next`, `prev`, \
+                     `rise` or `fall`"
+                ),
+            ),
+            (_, Kind::Name) if Kind::reserved(&word).is_some_and(Kind::is_connective) => self
+                .error(format!("operators are in lower case; write `{word}`"))
+                .replacing(found.span, word),
+            (Kind::Number, Kind::Name) if adjacent => self.error(format!(
+                "{here} is not a unit of time; use `ns`, `us`, `ms`, `s`, `min` or `h`, or \
+                 multiply with `*`"
+            )),
+            (Kind::Number, Kind::Number) if !found.starts_line => SyntaxError::new(
+                last.span.to(found.span),
+                "a number has no separators and one decimal point at most; write it as `1234.5`",
+            ),
+            _ if found.starts_line && self.before.iter().any(|t| t.kind == Kind::OpenBrace) => self
+                .error(format!("{here} starts another formula; end the one before it with `;`"))
+                .replacing(Span::at(last.span.end), ";"),
+            _ => self.error(format!(
+                "an operator is missing between {previous} and {here}; add one, such as `and`"
+            )),
+        }
+    }
+}

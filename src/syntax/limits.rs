@@ -1,0 +1,26 @@
+//! How much a file may hold. `docs/limits.md` states these to users.
+
+pub const MAX_FILE_BYTES: usize = 8 << 20;
+
+/// A file and all that it includes.
+pub const MAX_FILES: usize = 1_000;
+
+/// Of brackets, and of operators inside operators, with definitions written out.
+pub const MAX_NESTING: usize = 1_000;
+
+/// Of a number's numerator or denominator, as written or as computed.
+pub const MAX_DIGITS: usize = 10_000;
+
+/// The operators and signals in one formula, with its definitions written out.
+pub const MAX_EXPANSION: usize = 1_000_000;
+
+/// The `abs`, `min` and `max` in one comparison, written out; `abs(e)` holds `e` twice.
+pub const MAX_CASES: usize = 1_000;
+
+/// The parts of all the terms that lowering makes. A long number counts as many.
+pub const MAX_TERM_WORK: usize = 10_000_000;
+
+/// Runs one level of a recursion whose depth the input decides, on a new stack if need be.
+pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 2 << 20, level)
+}

@@ -1,0 +1,26 @@
+//! Text in; tokens and syntax trees out. Parsing never fails: errors stand beside what was read.
+
+pub mod ast;
+mod dialect;
+mod document;
+mod encoding;
+mod explain;
+mod item;
+mod lexer;
+pub mod limits;
+mod literal;
+mod parser;
+mod scanner;
+mod span;
+mod token;
+mod unit;
+
+pub use dialect::Dialect;
+pub use document::Document;
+pub use encoding::{Decoded, Encoding, ReadError, decode, is_3d_model, read_source};
+pub use item::{Item, SyntaxError};
+pub use lexer::is_name;
+pub use literal::{number_value, quote_name};
+pub use span::Span;
+pub use token::{BlockKind, Function, Keyword, Prefix, Token, TokenKind};
+pub use unit::{Unit, common_step};

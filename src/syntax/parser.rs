@@ -1,0 +1,288 @@
+//! The grammar of one item, over the scanner's tokens. `grammar/stlr.ebnf` states the same.
+
+use chumsky::error::Cheap;
+use chumsky::prelude::*;
+use chumsky::primitive::select;
+
+use super::ast::{
+    Arithmetic, Attribute, Brackets, Expr, ExprKind, Name, Operator, Statement, Type,
+};
+use super::{Function, Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
+use super::{explain, literal};
+
+/// An error is only a position; `explain` words it afterwards, which keeps the parser fast.
+type Extra = extra::Err<Cheap>;
+
+trait Rule<'a, Output>: Parser<'a, &'a [Token], Output, Extra> + Clone + 'a {}
+impl<'a, Output, P: Parser<'a, &'a [Token], Output, Extra> + Clone + 'a> Rule<'a, Output> for P {}
+
+pub fn parse(
+    text: &str,
+    tokens: &[Token],
+    plain: bool,
+) -> (Vec<Attribute>, Option<Statement>, Vec<SyntaxError>) {
+    let code: Vec<Token> = tokens.iter().copied().filter(|t| !t.kind.is_comment()).collect();
+    if code.is_empty() {
+        return Default::default();
+    }
+    if let Some(error) = explain::too_many_brackets(&code) {
+        return (Vec::new(), None, vec![error]);
+    }
+    let (output, failures) = if plain {
+        let formula = formula(text).map(|formula| (Vec::new(), Statement::Formula(formula)));
+        formula.then_ignore(ending()).parse(&code).into_output_errors()
+    } else {
+        let attributes = attribute(text).repeated().collect();
+        attributes.then(statement(text)).then_ignore(ending()).parse(&code).into_output_errors()
+    };
+    let (attributes, statement) = output.unzip();
+    let failures = failures.iter().map(|failure| failure.span().start);
+    let mut errors = explain::failures(text, &code, plain, failures);
+    errors.extend(statement.iter().flat_map(explain::too_deep));
+    (attributes.unwrap_or_default(), statement, errors)
+}
+
+fn token<'a>(kind: Kind) -> impl Rule<'a, Span> {
+    select(move |token: Token, _| (token.kind == kind).then_some(token.span))
+}
+
+fn one_of<'a, T: 'a>(meaning: fn(Kind) -> Option<T>) -> impl Rule<'a, (T, Span)> {
+    select(move |token: Token, _| Some((meaning(token.kind)?, token.span)))
+}
+
+fn name<'a>(text: &'a str) -> impl Rule<'a, Name> {
+    token(Kind::Name).map(|span| Name { text: text[span.range()].to_owned(), span })
+}
+
+fn string<'a>(text: &'a str) -> impl Rule<'a, Name> {
+    token(Kind::String).map(|span| Name { text: literal::unquote(&text[span.range()]), span })
+}
+
+fn list<'a, T: 'a>(element: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    element.separated_by(token(Kind::Comma)).at_least(1).allow_trailing().collect()
+}
+
+fn rest<'a>() -> impl Rule<'a, ()> {
+    any().repeated()
+}
+
+fn ending<'a>() -> impl Rule<'a, ()> {
+    token(Kind::Semicolon).or_not().ignore_then(end()).recover_with(via_parser(rest()))
+}
+
+fn unreadable() -> Expr {
+    Expr::new(Span::default(), ExprKind::Error)
+}
+
+fn attribute<'a>(text: &'a str) -> impl Rule<'a, Attribute> {
+    let tail = token(Kind::Minus).ignore_then(token(Kind::Name));
+    let code = token(Kind::Name).foldl(tail.repeated(), Span::to);
+    let code = code.map(|span| Name { text: text[span.range()].to_owned(), span });
+    token(Kind::At)
+        .ignore_then(name(text))
+        .then(list(code).delimited_by(token(Kind::OpenParen), token(Kind::CloseParen)))
+        .map(|(name, arguments)| Attribute { name, arguments })
+}
+
+/// Once it has its name, a statement is kept whatever follows, so that uses of it still resolve.
+fn statement<'a>(text: &'a str) -> impl Rule<'a, Statement> {
+    let keyword = |keyword| token(Kind::Keyword(keyword));
+    let formula = formula(text);
+    let or_unreadable = || via_parser(rest().map(|()| unreadable()));
+    let value = formula.clone().recover_with(or_unreadable());
+
+    let ty = token(Kind::Colon).ignore_then(ty(text, formula.clone())).map(Some);
+    let variables = (keyword(Keyword::Signal).to(false).or(keyword(Keyword::Param).to(true)))
+        .then(list(name(text)))
+        .then(ty.recover_with(via_parser(rest().to(None))))
+        .map(|((fixed, names), ty)| Statement::Variables { fixed, names, ty });
+
+    let definition = (keyword(Keyword::Let).to(false).or(keyword(Keyword::Const).to(true)))
+        .then(name(text))
+        .then(token(Kind::Assign).ignore_then(formula.clone()).recover_with(or_unreadable()))
+        .map(|((constant, name), value)| Statement::Definition { constant, name, value });
+
+    let block_kind = one_of(|kind| match kind {
+        Kind::Keyword(Keyword::Block(kind)) => Some(kind),
+        _ => None,
+    });
+    let block = block_kind
+        .then(name(text).or(string(text)))
+        .then(body(formula))
+        .map(|(((kind, _), name), formulas)| Statement::Block { kind, name, formulas });
+
+    choice((
+        block.boxed(),
+        variables.boxed(),
+        definition.boxed(),
+        keyword(Keyword::Step).ignore_then(value.clone()).map(Statement::Step).boxed(),
+        keyword(Keyword::Horizon).ignore_then(value).map(Statement::Horizon).boxed(),
+        keyword(Keyword::Include).ignore_then(string(text)).map(Statement::Include).boxed(),
+    ))
+}
+
+fn body<'a>(formula: impl Rule<'a, Expr>) -> impl Rule<'a, Vec<Expr>> {
+    let separator = token(Kind::Semicolon).or(token(Kind::CloseBrace));
+    let skipped = any().and_is(separator.clone().not()).repeated().at_least(1);
+    let formula = formula
+        .then_ignore(separator.ignored().or(end()).rewind())
+        .recover_with(via_parser(skipped.map(|()| unreadable())));
+    let formulas = formula.separated_by(token(Kind::Semicolon)).at_least(1).allow_trailing();
+    let close = token(Kind::CloseBrace).ignored().recover_with(via_parser(rest()));
+    formulas
+        .collect()
+        .delimited_by(token(Kind::OpenBrace), close)
+        .recover_with(via_parser(rest().map(|()| Vec::new())))
+}
+
+fn ty<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Type> {
+    let keyword = |keyword| token(Kind::Keyword(keyword));
+    let range = keyword(Keyword::In).ignore_then(brackets(formula));
+    let number = (keyword(Keyword::Int).to(true).or(keyword(Keyword::Real).to(false)))
+        .then(range.or_not())
+        .map(|(integral, range)| Type::Number { integral, range });
+    let values = list(name(text)).delimited_by(token(Kind::OpenBrace), token(Kind::CloseBrace));
+    choice((keyword(Keyword::Bool).to(Type::Bool), number, values.map(Type::Enum)))
+}
+
+fn brackets<'a>(bound: impl Rule<'a, Expr>) -> impl Rule<'a, Box<Brackets>> {
+    let open = token(Kind::OpenSquare);
+    group((open, bound.clone(), token(Kind::Comma), bound, token(Kind::CloseSquare)))
+        .map(|(open, lo, _, hi, close)| Box::new(Brackets { span: open.to(close), lo, hi }))
+}
+
+/// Only brackets recurse, so a long run of operators costs no stack.
+fn formula<'a>(text: &'a str) -> impl Rule<'a, Expr> {
+    recursive(|formula| {
+        let interval = brackets(formula.clone()).boxed();
+        let comparison = chain(term(text, formula), relation, ExprKind::Compare);
+
+        let untimed = one_of(|kind| match kind {
+            Kind::Prefix(kind @ (Prefix::Not | Prefix::Next | Prefix::Prev)) => Some(kind),
+            _ => None,
+        });
+        let timed = one_of(|kind| match kind {
+            Kind::Prefix(kind @ Prefix::Timed(_)) => Some(kind),
+            _ => None,
+        });
+        let prefix = untimed.map(|word| (word, None)).or(timed.then(interval.clone().or_not()));
+        let prefixed = prefix.map(operator).repeated().foldr(comparison, |operator, operand| {
+            let span = operator.span.to(operand.span);
+            Expr::new(span, ExprKind::Prefix(Box::new((operator, operand))))
+        });
+        let prefixed = prefixed.boxed();
+
+        let infix = one_of(|kind| if let Kind::Temporal(kind) = kind { Some(kind) } else { None });
+        let tail = infix.then(interval.or_not()).map(operator).then(prefixed.clone());
+        let temporal = prefixed.foldl(tail.repeated(), |left, (operator, right)| {
+            let span = left.span.to(right.span);
+            Expr::new(span, ExprKind::Temporal(Box::new((operator, [left, right]))))
+        });
+
+        let conjunction = chain(temporal.boxed(), |kind| (kind == Kind::And).then_some(()), {
+            |first, rest| ExprKind::And(flatten(*first, rest))
+        });
+        let disjunction = chain(conjunction, |kind| (kind == Kind::Or).then_some(()), {
+            |first, rest| ExprKind::Or(flatten(*first, rest))
+        });
+        let arrow = one_of(|kind| matches!(kind, Kind::Implies | Kind::Iff).then_some(kind));
+        let tail = arrow.map(|(kind, _)| kind).then(disjunction.clone()).repeated().collect();
+        disjunction.then(tail).map(|(first, rest)| arrows(first, rest))
+    })
+}
+
+fn term<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
+    let leaf = select(move |token: Token, _| {
+        let kind = match token.kind {
+            Kind::Name => ExprKind::Name(text[token.span.range()].into()),
+            Kind::Bool(value) => ExprKind::Bool(value),
+            _ => return None,
+        };
+        Some(Expr::new(token.span, kind))
+    });
+    let unit = one_of(|kind| if let Kind::Unit(unit) = kind { Some(unit) } else { None });
+    let number = token(Kind::Number).then(unit.or_not()).map(|(digits, unit)| {
+        let (unit, end) = unit.unzip();
+        let kind = ExprKind::Number(text[digits.range()].into(), unit);
+        Expr::new(digits.to(end.unwrap_or(digits)), kind)
+    });
+    let paren = group((token(Kind::OpenParen), formula.clone(), token(Kind::CloseParen)))
+        .map(|(open, inner, close)| Expr::new(open.to(close), ExprKind::Paren(Box::new(inner))));
+    let bars = group((token(Kind::OpenBar), formula.clone(), token(Kind::CloseBar))).map(
+        |(open, inner, close)| {
+            Expr::new(open.to(close), ExprKind::Call(Function::Abs, vec![inner]))
+        },
+    );
+    let function = one_of(|kind| if let Kind::Function(f) = kind { Some(f) } else { None });
+    let arguments = formula.separated_by(token(Kind::Comma)).at_least(1).collect();
+    let call = group((function, token(Kind::OpenParen), arguments, token(Kind::CloseParen))).map(
+        |((function, word), _, arguments, close)| {
+            Expr::new(word.to(close), ExprKind::Call(function, arguments))
+        },
+    );
+    let atom = choice((paren, leaf, number, bars, call));
+
+    let sign = one_of(|kind| matches!(kind, Kind::Plus | Kind::Minus).then_some(kind));
+    let signed = sign.repeated().foldr(atom, |(sign, span), operand| {
+        let span = span.to(operand.span);
+        match sign {
+            Kind::Minus => Expr::new(span, ExprKind::Negate(Box::new(operand))),
+            _ => operand.spanning(span),
+        }
+    });
+    let product = chain(signed.boxed(), multiplicative, ExprKind::Arithmetic);
+    chain(product, additive, ExprKind::Arithmetic)
+}
+
+/// Operands with operators of one level between them, as one flat node.
+fn chain<'a, Op: 'a>(
+    operand: impl Rule<'a, Expr>,
+    operator: fn(Kind) -> Option<Op>,
+    node: fn(Box<Expr>, Vec<(Op, Expr)>) -> ExprKind,
+) -> impl Rule<'a, Expr> {
+    let link = one_of(operator).map(|(operator, _)| operator).then(operand.clone());
+    let joined = operand.then(link.repeated().collect::<Vec<_>>());
+    let joined = joined.map(move |(first, rest)| match rest.last() {
+        Some((_, last)) => Expr::new(first.span.to(last.span), node(Box::new(first), rest)),
+        None => first,
+    });
+    joined.boxed()
+}
+
+fn flatten(first: Expr, rest: Vec<((), Expr)>) -> Vec<Expr> {
+    [first].into_iter().chain(rest.into_iter().map(|((), operand)| operand)).collect()
+}
+
+/// Groups to the right.
+fn arrows(first: Expr, mut rest: Vec<(Kind, Expr)>) -> Expr {
+    let join = |left: Expr, (arrow, right): (Kind, Expr)| {
+        let node = if arrow == Kind::Iff { ExprKind::Iff } else { ExprKind::Implies };
+        Expr::new(left.span.to(right.span), node(Box::new([left, right])))
+    };
+    let Some(last) = rest.pop() else { return first };
+    join(first, rest.into_iter().rfold(last, |right, (arrow, left)| (arrow, join(left, right))))
+}
+
+fn operator<K>(((kind, span), interval): ((K, Span), Option<Box<Brackets>>)) -> Operator<K> {
+    Operator { kind, span, interval }
+}
+
+fn relation(kind: Kind) -> Option<crate::logic::Relation> {
+    if let Kind::Compare(relation) = kind { Some(relation) } else { None }
+}
+
+fn additive(kind: Kind) -> Option<Arithmetic> {
+    match kind {
+        Kind::Plus => Some(Arithmetic::Add),
+        Kind::Minus => Some(Arithmetic::Subtract),
+        _ => None,
+    }
+}
+
+fn multiplicative(kind: Kind) -> Option<Arithmetic> {
+    match kind {
+        Kind::Star => Some(Arithmetic::Multiply),
+        Kind::Slash => Some(Arithmetic::Divide),
+        _ => None,
+    }
+}

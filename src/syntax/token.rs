@@ -1,0 +1,222 @@
+//! Tokens, and the words that spell them.
+
+use super::{Span, Unit};
+use crate::logic::{Binary, Relation, Unary};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub span: Span,
+    /// Whether a line ends between the token before it and this one.
+    pub starts_line: bool,
+}
+
+/// What a token is where it stands: `F` is a `Name` in `F > 3`, and `|` is `Or` in `a | b`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    Comment,
+    DocComment,
+    Name,
+    Number,
+    Unit(Unit),
+    String,
+    Bool(bool),
+    Keyword(Keyword),
+    Function(Function),
+    Prefix(Prefix),
+    Temporal(Binary),
+    And,
+    Or,
+    Implies,
+    Iff,
+    Compare(Relation),
+    Plus,
+    Minus,
+    Star,
+    Slash,
+    OpenParen,
+    CloseParen,
+    OpenSquare,
+    CloseSquare,
+    OpenBrace,
+    CloseBrace,
+    OpenBar,
+    CloseBar,
+    Comma,
+    Colon,
+    Semicolon,
+    Assign,
+    At,
+    /// A stray character, or a string or comment that does not end.
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keyword {
+    Step,
+    Horizon,
+    Include,
+    Signal,
+    Param,
+    Const,
+    Let,
+    Block(BlockKind),
+    Bool,
+    Int,
+    Real,
+    In,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BlockKind {
+    Requirement,
+    Assumption,
+    Scenario,
+    Property,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prefix {
+    Not,
+    Next,
+    Prev,
+    Timed(Unary),
+}
+
+/// `next(..)` and `prev(..)` take a term or a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Abs,
+    Min,
+    Max,
+    Next,
+    Prev,
+    Rise,
+    Fall,
+}
+
+impl BlockKind {
+    pub fn keyword(self) -> &'static str {
+        ["requirement", "assumption", "scenario", "property"][self as usize]
+    }
+
+    /// Whether such a block must hold, as against asking a question.
+    pub fn constrains(self) -> bool {
+        matches!(self, Self::Requirement | Self::Assumption)
+    }
+}
+
+impl Keyword {
+    pub(super) fn starting_item(word: &str) -> Option<Self> {
+        Some(match word {
+            "step" => Self::Step,
+            "horizon" => Self::Horizon,
+            "include" => Self::Include,
+            "signal" => Self::Signal,
+            "param" => Self::Param,
+            "const" => Self::Const,
+            "let" => Self::Let,
+            "requirement" => Self::Block(BlockKind::Requirement),
+            "assumption" => Self::Block(BlockKind::Assumption),
+            "scenario" => Self::Block(BlockKind::Scenario),
+            "property" => Self::Block(BlockKind::Property),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn naming_type(word: &str) -> Option<Self> {
+        Some(match word {
+            "bool" => Self::Bool,
+            "int" => Self::Int,
+            "real" => Self::Real,
+            _ => return None,
+        })
+    }
+}
+
+impl Function {
+    pub(super) fn named(word: &str) -> Option<Self> {
+        Some(match word {
+            "abs" => Self::Abs,
+            "min" => Self::Min,
+            "max" => Self::Max,
+            "next" => Self::Next,
+            "prev" => Self::Prev,
+            "rise" => Self::Rise,
+            "fall" => Self::Fall,
+            _ => return None,
+        })
+    }
+}
+
+impl TokenKind {
+    /// The words that can never be names.
+    pub(super) fn reserved(word: &str) -> Option<Self> {
+        Some(match word {
+            "not" => Self::Prefix(Prefix::Not),
+            "and" => Self::And,
+            "or" => Self::Or,
+            "implies" => Self::Implies,
+            "iff" => Self::Iff,
+            "always" => Self::Prefix(Prefix::Timed(Unary::Always)),
+            "eventually" => Self::Prefix(Prefix::Timed(Unary::Eventually)),
+            "historically" => Self::Prefix(Prefix::Timed(Unary::Historically)),
+            "until" => Self::Temporal(Binary::Until),
+            "strict_until" => Self::Temporal(Binary::StrictUntil),
+            "strict_release" => Self::Temporal(Binary::StrictRelease),
+            _ if word.eq_ignore_ascii_case("true") => Self::Bool(true),
+            _ if word.eq_ignore_ascii_case("false") => Self::Bool(false),
+            _ => return None,
+        })
+    }
+
+    /// The words that are operators only where an operator can stand.
+    pub(super) fn contextual(word: &str) -> Option<Self> {
+        Some(match word {
+            "G" => Self::Prefix(Prefix::Timed(Unary::Always)),
+            "F" => Self::Prefix(Prefix::Timed(Unary::Eventually)),
+            "once" => Self::Prefix(Prefix::Timed(Unary::Once)),
+            "X" | "next" => Self::Prefix(Prefix::Next),
+            "prev" => Self::Prefix(Prefix::Prev),
+            "U" => Self::Temporal(Binary::Until),
+            "R" | "release" => Self::Temporal(Binary::Release),
+            "sU" => Self::Temporal(Binary::StrictUntil),
+            "sR" => Self::Temporal(Binary::StrictRelease),
+            "since" => Self::Temporal(Binary::Since),
+            _ => return None,
+        })
+    }
+
+    pub fn is_comment(self) -> bool {
+        matches!(self, Self::Comment | Self::DocComment)
+    }
+
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self, Self::Plus | Self::Minus | Self::Star | Self::Slash)
+    }
+
+    /// Whether it joins two formulas.
+    pub fn is_connective(self) -> bool {
+        matches!(self, Self::And | Self::Or | Self::Implies | Self::Iff | Self::Temporal(_))
+    }
+
+    pub fn opens(self) -> bool {
+        matches!(self, Self::OpenParen | Self::OpenSquare | Self::OpenBrace | Self::OpenBar)
+    }
+
+    pub fn closes(self) -> bool {
+        matches!(self, Self::CloseParen | Self::CloseSquare | Self::CloseBrace | Self::CloseBar)
+    }
+
+    /// Whether a term or a formula can end with it.
+    pub fn ends_operand(self) -> bool {
+        use TokenKind::*;
+        matches!(self, Name | Number | Unit(_) | Bool(_) | CloseParen | CloseBar)
+    }
+
+    /// Whether it can only be the start of a term or a formula.
+    pub fn starts_operand(self) -> bool {
+        use TokenKind::*;
+        matches!(self, Name | Number | Bool(_) | Function(_) | Prefix(_) | OpenParen)
+    }
+}
