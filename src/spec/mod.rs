@@ -13,6 +13,8 @@ mod model;
 mod names;
 mod symbol;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod time;
 mod value;
 

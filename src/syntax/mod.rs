@@ -13,6 +13,8 @@ mod literal;
 mod parser;
 mod scanner;
 mod span;
+#[cfg(test)]
+mod tests;
 mod token;
 mod unit;
 
