@@ -1,7 +1,8 @@
 //! A signal that is ready to be shown.
 
 use crate::logic::{Formula, Step, Var};
-use crate::signal::{Clock, Signal};
+use crate::signal::Signal;
+use crate::spec::{Clock, Spec};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Example {
@@ -15,6 +16,26 @@ pub struct Example {
     pub marks: Vec<Mark>,
     /// The formula that it is an example of, whose thresholds a picture draws.
     pub subject: Option<Formula>,
+}
+
+impl Example {
+    /// Shows the signals that the subject reads, in the file's order.
+    pub(super) fn of(spec: &Spec, subject: &Formula, signal: Signal) -> Self {
+        let read = |var: &&Var| subject.vars().binary_search(var).is_ok();
+        Self {
+            signal,
+            vars: spec.signals.iter().filter(read).cloned().collect(),
+            horizon: subject.horizon(),
+            clock: spec.clock(),
+            marks: Vec::new(),
+            subject: Some(subject.clone()),
+        }
+    }
+
+    /// Whether the subject is false on it.
+    pub fn is_violating(&self) -> bool {
+        self.marks.iter().any(|mark| mark.event == Event::Violation)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

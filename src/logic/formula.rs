@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use internment::ArcIntern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Read, Relation, Step, Term, Var};
+use super::{Rational, Read, Relation, Step, Term, Var};
 
 /// Inclusive, with `0 <= lo <= hi`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -96,6 +96,14 @@ impl Formula {
 
     pub fn compare(left: Term, relation: Relation, right: Term) -> Self {
         Self::new(Node::Compare(left - right, relation))
+    }
+
+    /// Whether the value lies between inclusive bounds.
+    pub fn in_range(var: &Var, (lo, hi): &(Rational, Rational)) -> Self {
+        let bounds = [(Relation::AtLeast, lo), (Relation::AtMost, hi)];
+        Self::all(bounds.map(|(relation, bound)| {
+            Self::compare(Term::var(var.clone()), relation, Term::constant(bound.clone()))
+        }))
     }
 
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {

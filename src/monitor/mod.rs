@@ -14,9 +14,10 @@ mod tests;
 pub use trace::{Dialect, Trace, TraceError};
 
 use margins::{Future, Margins};
-use series::{Margin, Series};
+use series::Margin;
 
-use crate::logic::{Binary, Formula, Interval, Node, Relation, Step, Term, Unary, Var};
+use crate::logic::{Formula, Interval, Node, Step, Unary, Var};
+use crate::signal::first_violation;
 
 /// In order from worst to best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +55,9 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
         let upper = *margins.of(part, future).at(0);
         best = best.min(upper);
         if !upper.holds() {
-            outcome = outcome.min(Outcome::Violated(first_violation(part, &mut margins, future)));
+            let step =
+                first_violation(part, |part, from| margins.of(part, future).first_false(from));
+            outcome = outcome.min(Outcome::Violated(step));
             continue;
         }
         let lower =
@@ -70,36 +73,7 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
 
 /// Checks that every recorded value of a signal lies in its declared range, if it has one.
 pub fn monitor_range(var: &Var, trace: &Trace) -> Option<Finding> {
-    let (lo, hi) = var.range.clone()?;
-    let bound =
-        |relation, bound| Formula::compare(Term::var(var.clone()), relation, Term::constant(bound));
-    let inside = Formula::all([bound(Relation::AtLeast, lo), bound(Relation::AtMost, hi)]);
+    let inside = Formula::in_range(var, var.range.as_ref()?);
     let recorded = Interval::new(0, trace.end);
     Some(monitor(&Formula::unary(Unary::Always, recorded, inside), trace, true))
-}
-
-/// For `always`, the first step at which its operand is false; for a goal, its deadline.
-fn first_violation<'a>(formula: &'a Formula, margins: &mut Margins<'a>, future: Future) -> Step {
-    let first_false = |margins: &Series<Margin>, from: Step| {
-        let later = margins.runs().iter().filter(|run| run.0 > from && !run.1.holds());
-        if margins.at(from).holds() { later.map(|run| run.0).next() } else { Some(from) }
-    };
-    match formula.node() {
-        Node::Unary(Unary::Always, interval, operand) => {
-            first_false(margins.of(operand, future), interval.lo).unwrap_or(0)
-        }
-        Node::Unary(Unary::Eventually, interval, _) => interval.hi,
-        Node::Binary(operator, interval, [p, q]) => {
-            let (needed, from) = match operator {
-                Binary::Until => (p, 0),
-                Binary::StrictUntil => (p, interval.lo),
-                Binary::Release | Binary::StrictRelease => (q, interval.lo),
-                Binary::Since => return 0,
-            };
-            first_false(margins.of(needed, future), from)
-                .map_or(interval.hi, |step| step.min(interval.hi))
-        }
-        Node::Implies([_, response]) => first_violation(response, margins, future),
-        _ => 0,
-    }
 }

@@ -155,6 +155,11 @@ impl Series<Margin> {
         self.zip(other, |a, b| *a.max(b)).merged()
     }
 
+    pub fn first_false(&self, from: Step) -> Option<Step> {
+        let later = || self.runs.iter().find(|run| run.0 > from && !run.1.holds()).map(|run| run.0);
+        if self.at(from).holds() { later() } else { Some(from) }
+    }
+
     fn merged(mut self) -> Self {
         self.runs.dedup_by_key(|run| run.1);
         self

@@ -4,7 +4,8 @@ use std::time::UNIX_EPOCH;
 
 use super::cell::Cell;
 use crate::logic::{MAX_HORIZON, Rational, Step};
-use crate::signal::{Clock, seconds_in};
+use crate::spec::Clock;
+use crate::syntax::Unit;
 
 /// A row that is late by at most this part of a step is on time, since loggers' clocks jitter.
 const JITTER: f64 = 0.1;
@@ -97,7 +98,7 @@ impl<'a> Times<'a> {
 
     fn steps_in(&mut self, unit: &'static str) -> Result<f64, String> {
         if self.scale.0 != unit {
-            let steps = match (seconds_in(unit), self.clock.step_seconds()) {
+            let steps = match (Unit::named(unit).map(Unit::seconds), self.clock.step_seconds()) {
                 (Some(seconds), Some(step)) => seconds / step,
                 (None, _) => Rational::ONE,
                 (Some(_), None) => {

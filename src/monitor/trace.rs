@@ -7,7 +7,7 @@ use super::header::Header;
 use super::series::Series;
 use super::time::{Times, unit_name};
 use crate::logic::{Step, Var};
-use crate::signal::Clock;
+use crate::spec::Clock;
 
 /// What a file cannot say of itself.
 #[derive(Clone, Debug, Default)]

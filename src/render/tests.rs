@@ -3,7 +3,8 @@ use expect_test::expect;
 use super::*;
 use crate::analysis::{Event, Mark};
 use crate::logic::{Declaration, Formula, Relation, Term};
-use crate::signal::{Clock, Signal, Track};
+use crate::signal::{Signal, Track};
+use crate::spec::Clock;
 
 fn track(changes: &[(Step, &str)]) -> Track {
     let mut track = Track::constant(Rational::ZERO);

@@ -1,15 +1,15 @@
 //! Signals as runs of values, and the evaluator that checks every witness.
 
-mod clock;
 mod evaluate;
 mod steps;
+mod violation;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use clock::{Clock, seconds_in};
 pub use evaluate::Evaluator;
 pub use steps::{FOREVER, Steps};
+pub use violation::first_violation;
 
 use crate::logic::{Rational, Step, Var};
 

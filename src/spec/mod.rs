@@ -2,6 +2,7 @@
 
 mod blocks;
 mod clause;
+mod clock;
 mod comparisons;
 mod declarations;
 mod diagnostic;
@@ -19,6 +20,7 @@ mod time;
 mod value;
 
 pub use clause::{Bound, Clause, Detail, Threshold};
+pub use clock::Clock;
 pub use diagnostic::{
     Diagnostic, Edit, FileId, Fix, Place, Related, Severity, code, syntax_diagnostics,
 };

@@ -1,6 +1,8 @@
 //! Steps as the engineer reads them: in time, where the file says how long one lasts.
 
-use crate::logic::{Rational, Step, number};
+use super::Spec;
+use crate::logic::{Rational, Step};
+use crate::syntax::Unit;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Clock {
@@ -23,12 +25,12 @@ impl Clock {
     /// `0.3s` or `3`, either of which can be written as a bound.
     pub fn label(&self, step: Step) -> String {
         let Some(seconds) = &self.step_seconds else { return step.to_string() };
-        let in_unit = |unit| Some((seconds / seconds_in(unit)?, unit));
-        let whole = ["h", "min"].into_iter().filter_map(in_unit).filter(|(size, _)| size.is_int());
-        let short = ["s", "ms", "us"].into_iter().filter_map(in_unit);
-        let short = short.filter(|(size, _)| size * Rational::from(100) >= Rational::ONE);
-        let (size, unit) = whole.chain(short).chain(in_unit("ns")).next().unwrap_or_default();
-        format!("{}{unit}", number::exact(&(size * Rational::from(step))))
+        let suits = |unit: &Unit| match seconds / unit.seconds() {
+            size if *unit > Unit::Second => size.is_int(),
+            size => size * Rational::from(100) >= Rational::ONE,
+        };
+        let unit = Unit::ALL.into_iter().rev().find(suits).unwrap_or(Unit::Nanosecond);
+        unit.write(&(seconds * Rational::from(step)))
     }
 
     /// `0.3s` or `step 3`.
@@ -46,18 +48,10 @@ impl Clock {
     }
 }
 
-/// How long a unit of the language lasts.
-pub fn seconds_in(unit: &str) -> Option<Rational> {
-    let nanoseconds: i64 = match unit {
-        "ns" => 1,
-        "us" => 1_000,
-        "ms" => 1_000_000,
-        "s" => 1_000_000_000,
-        "min" => 60_000_000_000,
-        "h" => 3_600_000_000_000,
-        _ => return None,
-    };
-    Some(Rational::from(nanoseconds) / Rational::from(1_000_000_000))
+impl Spec {
+    pub fn clock(&self) -> Clock {
+        Clock::new(self.step.clone())
+    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,195 @@
+//! Which faults does "consistent" hide: a trigger that cannot occur, a block that demands
+//! nothing, or one that adds nothing?
+
+use std::time::Duration;
+
+use super::consistency::Constraints;
+use super::ranges::ranges_against;
+use super::trigger::{Trigger, triggers};
+use super::wording::{blaming, block_names, given_ranges, quotable};
+use super::{Observer, Progress, Report, Status, Verdict, code};
+use crate::logic::Formula;
+use crate::solver::{Answer, Budget, Solver, Undecided};
+use crate::spec::{Clause, Diagnostic, Severity, Spec};
+
+/// So that one hard block does not starve the others.
+const TIME_FOR_A_QUESTION: Duration = Duration::from_secs(5);
+
+type Finding = Option<(Status, Diagnostic)>;
+
+/// Warns of them in a consistent file, and says which blocks the budget did not suffice for.
+pub fn find_hidden_faults(
+    spec: &Spec,
+    solver: &Solver,
+    budget: &Budget,
+    report: &mut Report,
+    observe: Observer,
+) {
+    if report.verdict != Verdict::Consistent {
+        return;
+    }
+    let all = Constraints::of(spec);
+    let mut search = Search {
+        spec,
+        solver,
+        budget,
+        premises: all.clone(),
+        all,
+        unfinished: Vec::new(),
+        cut_short: None,
+    };
+    let total = spec.blocks.len();
+    // Of two requirements that say the same, the later is the redundant one.
+    for (done, block) in (0..total).rev().enumerate() {
+        observe(report, Progress { done, total });
+        search.examine(block, report);
+    }
+    search.finish(report);
+}
+
+struct Search<'a> {
+    spec: &'a Spec,
+    solver: &'a Solver,
+    budget: &'a Budget,
+    all: Constraints,
+    /// Without those reported as redundant, so that all of these can be removed together.
+    premises: Constraints,
+    unfinished: Vec<usize>,
+    cut_short: Option<Undecided>,
+}
+
+impl Search<'_> {
+    /// Reports the block's most specific fault. If that is allowed, so is what follows from it.
+    fn examine(&mut self, index: usize, report: &mut Report) {
+        let block = &self.spec.blocks[index];
+        let (Some(body), Status::Consistent | Status::Holds(_)) =
+            (&block.body, &report.statuses[index])
+        else {
+            return;
+        };
+        match self.fault(index, body) {
+            Ok(Some((status, diagnostic))) if !block.allows(diagnostic.code) => {
+                if let Status::Redundant(_) = status {
+                    self.premises = self.premises.without(&[index]);
+                }
+                report.statuses[index] = status;
+                report.findings.push(diagnostic);
+            }
+            Err(why) if !block.allows(code::UNDECIDED) => {
+                self.unfinished.push(index);
+                self.cut_short = Some(why);
+            }
+            _ => {}
+        }
+    }
+
+    fn finish(mut self, report: &mut Report) {
+        self.unfinished.sort_unstable();
+        if let (Some(why), Some(&first)) = (self.cut_short, self.unfinished.first()) {
+            let (names, first) =
+                (block_names(self.spec, &self.unfinished), &self.spec.blocks[first]);
+            let message = format!("the search for hidden faults did not finish for {names}: {why}");
+            let note =
+                Diagnostic::new(Severity::Information, code::UNDECIDED, first.place, message);
+            report.findings.push(note.in_block(&first.name));
+        }
+    }
+
+    fn fault(&self, index: usize, body: &Clause) -> Result<Finding, Undecided> {
+        self.budget.check()?;
+        let triggers = triggers(self.spec, body);
+        let violated = !body.formula.clone();
+        if self.is_impossible(&violated)? {
+            // A trigger that contradicts itself says more of why.
+            for trigger in &triggers {
+                if self.is_impossible(&trigger.fires())? {
+                    return self.vacuous(index, trigger);
+                }
+            }
+            return Ok(self.tautology(index, body));
+        }
+        let mut in_doubt = None;
+        for trigger in &triggers {
+            match self.vacuous(index, trigger) {
+                Ok(None) => {}
+                Err(why) => in_doubt = Some(why),
+                found => return found,
+            }
+        }
+        match self.redundant(index, violated)? {
+            None => in_doubt.map_or(Ok(None), Err),
+            found => Ok(found),
+        }
+    }
+
+    fn is_impossible(&self, formula: &Formula) -> Result<bool, Undecided> {
+        match self.solver.decide(std::slice::from_ref(formula), &self.question()) {
+            Answer::Unknown(why) => Err(why),
+            answer => Ok(matches!(answer, Answer::Unsat(_))),
+        }
+    }
+
+    fn tautology(&self, index: usize, body: &Clause) -> Finding {
+        let block = &self.spec.blocks[index];
+        let given = self.given(!body.formula.clone(), &[]);
+        let message = format!(
+            "`{}` holds for every signal{given}, so it demands nothing; check its comparisons",
+            block.name
+        );
+        let warning = Diagnostic::warning(code::TAUTOLOGY, block.place, message);
+        Some((Status::Tautology, warning.in_block(&block.name)))
+    }
+
+    fn vacuous(&self, index: usize, trigger: &Trigger) -> Result<Finding, Undecided> {
+        let Some(culprits) = self.all.against(&[trigger.fires()], self.solver, &self.question())?
+        else {
+            return Ok(None);
+        };
+        let name = &self.spec.blocks[index].name;
+        let text = quotable(&self.spec.text(trigger.place)).filter(|_| trigger.written);
+        let subject = text.map_or("this trigger".to_owned(), |text| format!("the trigger {text}"));
+        let cause = match &culprits.blocks[..] {
+            [] => String::new(),
+            [only] if *only == index => ", because its response would be impossible".to_owned(),
+            blocks => format!(", because of {}", block_names(self.spec, blocks)),
+        };
+        let given = self.given(trigger.fires(), &culprits.blocks);
+        let message = format!(
+            "{subject} of `{name}` can never hold{cause}{given}; loosen what prevents it, or \
+             write `@allow(vacuous)` if that is intended"
+        );
+        let warning = Diagnostic::warning(code::VACUOUS, trigger.place, message).in_block(name);
+        let warning = blaming(warning, self.spec, &culprits, "helps to prevent it");
+        Ok(Some((Status::Vacuous(culprits.blocks), warning)))
+    }
+
+    fn redundant(&self, index: usize, violated: Formula) -> Result<Finding, Undecided> {
+        let block = &self.spec.blocks[index];
+        if !self.all.contains(index) || block.allows(code::REDUNDANT) {
+            return Ok(None);
+        }
+        let others = self.premises.without(&[index]);
+        let found =
+            others.against(std::slice::from_ref(&violated), self.solver, &self.question())?;
+        Ok(found.map(|culprits| {
+            let message = format!(
+                "`{}` follows from {}{}; remove it, or write `@allow(redundant)` to keep it",
+                block.name,
+                block_names(self.spec, &culprits.blocks),
+                self.given(violated, &culprits.blocks),
+            );
+            let warning = Diagnostic::warning(code::REDUNDANT, block.place, message);
+            let warning =
+                blaming(warning.in_block(&block.name), self.spec, &culprits, "helps to imply it");
+            (Status::Redundant(culprits.blocks), warning)
+        }))
+    }
+
+    fn given(&self, goal: Formula, blocks: &[usize]) -> String {
+        given_ranges(&ranges_against(goal, self.spec, blocks, self.solver, &self.question()))
+    }
+
+    fn question(&self) -> Budget {
+        self.budget.clone().with_time(TIME_FOR_A_QUESTION)
+    }
+}

@@ -1,0 +1,69 @@
+//! Cuts a file down to the members of a conflict.
+
+use super::consistency::Constraints;
+use crate::logic::Binary;
+use crate::spec::{Block, Edit, FileId, Place, Spec};
+use crate::syntax::{Dialect, TokenKind};
+
+/// A self-contained `.stlr` file with just these blocks, their comments and what they need.
+pub fn isolate(spec: &Spec, members: &[usize]) -> String {
+    let blocks = Vec::from_iter(members.iter().map(|&member| &spec.blocks[member]));
+    let declarations = spec.declarations_for(blocks.iter().copied());
+    let declarations = Vec::from_iter(declarations.into_iter().map(|place| spec.text(place)));
+    let newline = spec.document(FileId::ROOT).line_ending();
+
+    let mut paragraphs =
+        Vec::from_iter((!declarations.is_empty()).then(|| declarations.join(newline)));
+    paragraphs.extend(blocks.iter().map(|block| match spec.document(block.place.file).dialect() {
+        Dialect::Stlr => spec.text(block.extent).into_owned(),
+        // A block keeps the name that the conjunct had by its position.
+        _ => format!(
+            "requirement {} {{{newline}    {}{newline}}}",
+            block.name,
+            plain_text(spec, block)
+        ),
+    }));
+    paragraphs.join(&newline.repeat(2)) + newline
+}
+
+/// A conjunct of a plain file, with the operators that its dialect makes strict written as such.
+fn plain_text(spec: &Spec, block: &Block) -> String {
+    let Place { file, span } = block.place;
+    let document = spec.document(file);
+    let mut text = document.slice(span).into_owned();
+    let inside = document
+        .tokens()
+        .filter(|token| span.start <= token.span.start && token.span.end <= span.end);
+    for token in Vec::from_iter(inside).into_iter().rev() {
+        let strict = match token.kind {
+            TokenKind::Temporal(Binary::StrictUntil) => "sU",
+            TokenKind::Temporal(Binary::StrictRelease) => "sR",
+            _ => continue,
+        };
+        text.replace_range(token.span.start - span.start..token.span.end - span.start, strict);
+    }
+    text
+}
+
+/// Edits that comment out the root file's other requirements and assumptions, in order of place.
+pub fn comment_out(spec: &Spec, members: &[usize]) -> Vec<Edit> {
+    let document = spec.document(FileId::ROOT);
+    let others = Constraints::of(spec).without(members).blocks.into_iter();
+    let places =
+        others.map(|block| spec.blocks[block].extent).filter(|place| place.file == FileId::ROOT);
+    let commented = |place: Place| {
+        let text = spec.text(place);
+        if document.dialect().is_plain() {
+            // A conjunct shares its line, and the others are named by their positions.
+            return format!("true /* {} */", text.replace("*/", "* /"));
+        }
+        let lines = text.split_inclusive(['\n', '\r']);
+        let lines = lines.map(|line| {
+            if line == "\n" || line == "\r" { line.to_owned() } else { format!("// {line}") }
+        });
+        let ends_line =
+            matches!(document.rope().get_byte(place.span.end), None | Some(b'\n' | b'\r'));
+        String::from_iter(lines) + if ends_line { "" } else { document.line_ending() }
+    };
+    places.map(|place| Edit { place, text: commented(place) }).collect()
+}

@@ -1,0 +1,97 @@
+//! The triggers of a block: the left sides of the implications that it demands.
+
+use rustc_hash::FxHashSet;
+
+use crate::logic::{Formula, Interval, Node, Unary};
+use crate::signal::{Evaluator, Steps};
+use crate::spec::{Clause, Detail, Meaning, Place, Spec};
+
+pub struct Trigger {
+    pub condition: Formula,
+    pub response: Formula,
+    /// Of the condition, or of the name in the block that stands for the implication.
+    pub place: Place,
+    /// False if `place` is such a name.
+    pub written: bool,
+    /// What leads to the implication, from the outside in.
+    pub path: Vec<Link>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Link {
+    Always(Interval),
+    /// The implication is in the response to this other trigger.
+    After(Formula),
+}
+
+/// Definitions can write out more implications than anyone could read about.
+const MOST_VISITS: usize = 200_000;
+
+/// In order of the text.
+pub fn triggers(spec: &Spec, body: &Clause) -> Vec<Trigger> {
+    let (mut found, mut opened) = (Vec::new(), FxHashSet::default());
+    let mut pending = vec![(body, Vec::new(), None)];
+    for _ in 0..MOST_VISITS {
+        let Some((clause, mut path, name)) = pending.pop() else { break };
+        match (clause.formula.node(), &clause.children[..]) {
+            (Node::And(_), parts @ [_, ..]) => {
+                pending.extend(parts.iter().rev().map(|part| (part, path.clone(), name)));
+            }
+            (Node::Unary(Unary::Always, interval, _), [operand]) => {
+                path.push(Link::Always(*interval));
+                pending.push((operand, path, name));
+            }
+            // `next` means the same as an `always` over one step.
+            (Node::Unary(Unary::Eventually, interval, _), [operand])
+                if interval.lo == interval.hi =>
+            {
+                path.push(Link::Always(*interval));
+                pending.push((operand, path, name));
+            }
+            (Node::Implies(_), [condition, response]) => {
+                found.push(Trigger {
+                    condition: condition.formula.clone(),
+                    response: response.formula.clone(),
+                    place: name.unwrap_or(condition.place),
+                    written: name.is_none(),
+                    path: path.clone(),
+                });
+                path.push(Link::After(condition.formula.clone()));
+                pending.push((response, path, name));
+            }
+            _ => {
+                if let Detail::Definition(id) = clause.detail
+                    && let Meaning::Formula(definition) = &spec.symbol(id).meaning
+                    && opened.insert((id, path.clone()))
+                {
+                    pending.push((definition, path, name.or(Some(clause.place))));
+                }
+            }
+        }
+    }
+    found
+}
+
+impl Trigger {
+    /// Holds if the trigger occurs at a step where the block looks at it.
+    pub fn fires(&self) -> Formula {
+        somewhere(&self.path, self.condition.clone())
+    }
+
+    /// The steps at which it occurs and the block looks at it.
+    pub fn firings(&self, evaluator: &mut Evaluator) -> Steps {
+        let watched = self.path.iter().fold(Steps::from_iter([(0, 0)]), |steps, link| match link {
+            Link::Always(interval) => steps.within(-interval.hi, -interval.lo),
+            Link::After(condition) => steps.intersection(evaluator.truth(condition)),
+        });
+        watched.intersection(evaluator.truth(&self.condition))
+    }
+}
+
+/// Holds if `goal` does at some step that the path leads to.
+pub fn somewhere(path: &[Link], goal: Formula) -> Formula {
+    path.iter().rev().fold(goal, |inner, link| match link {
+        Link::Always(interval) => Formula::unary(Unary::Eventually, *interval, inner),
+        Link::After(condition) => Formula::all([condition.clone(), inner]),
+    })
+}

@@ -1,0 +1,89 @@
+//! A check's result as one JSON object.
+
+use serde_json::{Value, json};
+
+use super::{Analysed, Checked};
+use crate::analysis::Status;
+use crate::api::{Location, all_diagnostics, conflict_names};
+use crate::cli::draw::severity_name;
+use crate::render;
+use crate::spec::{Block, Diagnostic, Place, Spec};
+
+pub fn object(checked: &Checked) -> Value {
+    let file = checked.path.to_string_lossy();
+    let Analysed { spec, report, counterexamples } = match &checked.result {
+        Ok(analysed) => analysed,
+        Err(why) => {
+            let diagnostic = json!({
+                "code": why.code, "severity": severity_name(why.severity), "block": null,
+                "file": file, "line": 1, "column": 1, "end_line": 1, "end_column": 1,
+                "message": why.message, "related": [], "fixes": [],
+            });
+            let verdict = why.verdict.to_string();
+            return json!({"file": file, "verdict": verdict, "conflicts": [], "diagnostics": [diagnostic], "blocks": []});
+        }
+    };
+    let block = |(block, status): (&Block, &Status)| {
+        let (status, because) = described(status);
+        let because = Vec::from_iter(because.iter().map(|&other| &spec.blocks[other].name));
+        let mut object = json!({"name": block.name, "kind": block.kind.keyword(), "status": status, "because": because});
+        if let Some((_, example)) = counterexamples.iter().find(|(name, _)| *name == block.name) {
+            object["counterexample"] = render::json(example);
+        }
+        object
+    };
+    json!({
+        "file": file,
+        "verdict": report.verdict.to_string(),
+        "conflicts": conflict_names(spec, report),
+        "diagnostics": Vec::from_iter(all_diagnostics(spec, report).iter().map(|d| diagnostic(spec, d))),
+        "blocks": Vec::from_iter(spec.blocks.iter().zip(&report.statuses).map(block)),
+    })
+}
+
+fn diagnostic(spec: &Spec, diagnostic: &Diagnostic) -> Value {
+    let related = diagnostic
+        .related
+        .iter()
+        .map(|link| placed(spec, link.place, json!({"message": link.message})));
+    let fixes = diagnostic.fixes.iter().map(|fix| {
+        let edits =
+            fix.edits.iter().map(|edit| placed(spec, edit.place, json!({"text": edit.text})));
+        json!({"title": fix.title, "edits": Vec::from_iter(edits)})
+    });
+    let object = json!({"code": diagnostic.code, "severity": severity_name(diagnostic.severity), "block": diagnostic.block});
+    let mut object = placed(spec, diagnostic.place, object);
+    object["message"] = diagnostic.message.as_str().into();
+    object["related"] = related.collect();
+    object["fixes"] = fixes.collect();
+    object
+}
+
+/// Adds the fields of a location to an object.
+fn placed(spec: &Spec, place: Place, mut object: Value) -> Value {
+    let Location { file, line, column, end_line, end_column } = Location::of(spec, place);
+    object["file"] = file.as_ref().map_or("-".into(), |file| file.to_string_lossy().into());
+    for (key, number) in
+        [("line", line), ("column", column), ("end_line", end_line), ("end_column", end_column)]
+    {
+        object[key] = number.into();
+    }
+    object
+}
+
+fn described(status: &Status) -> (&'static str, &[usize]) {
+    match status {
+        Status::Unchecked => ("unchecked", &[]),
+        Status::Invalid => ("invalid", &[]),
+        Status::Undecided => ("undecided", &[]),
+        Status::Consistent => ("consistent", &[]),
+        Status::Conflicting(_) => ("conflicting", &[]),
+        Status::Vacuous(because) => ("vacuous", because),
+        Status::Tautology => ("tautology", &[]),
+        Status::Redundant(because) => ("redundant", because),
+        Status::Possible => ("possible", &[]),
+        Status::Impossible(because) => ("impossible", because),
+        Status::Holds(because) => ("holds", because),
+        Status::Fails => ("fails", &[]),
+    }
+}

@@ -1,0 +1,73 @@
+//! Reads the files that a command names.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::draw::Drawer;
+use super::output::{Exit, Failure, is_coloured};
+use crate::spec::{Disk, Spec};
+use crate::syntax::{Dialect, Document, ReadError, read_source};
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Reading {
+    /// Read plain formulas in which U and R are the strict operators
+    #[arg(long)]
+    mltl: bool,
+}
+
+impl Reading {
+    pub fn spec(self, path: &Path) -> Result<Spec, ReadError> {
+        let text = read_source(open(path)?)?.text;
+        let path = Some(path).filter(|path| !is_stdin(path));
+        let dialect = match Dialect::of(path, &text) {
+            Dialect::Stl if self.mltl => Dialect::Mltl,
+            dialect => dialect,
+        };
+        Ok(Spec::new(path, Document::new(&text, dialect), &Disk))
+    }
+
+    /// Fails with the file's errors, if it has any.
+    pub fn valid_spec(self, path: &Path) -> Result<Spec, Failure> {
+        let spec = self.spec(path).map_err(|error| unreadable(path, &error))?;
+        if spec.has_errors() {
+            let errors = spec.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+            let mut drawer = Drawer::new(&spec, is_coloured(&std::io::stderr()));
+            return Err(Failure {
+                exit: Exit::BadInput,
+                text: errors.map(|e| drawer.draw(e)).collect(),
+            });
+        }
+        Ok(spec)
+    }
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn open(path: &Path) -> Result<Box<dyn Read>, ReadError> {
+    Ok(if is_stdin(path) {
+        Box::new(std::io::stdin())
+    } else {
+        Box::new(File::open(path).map_err(ReadError::Io)?)
+    })
+}
+
+/// What to call a file in a message.
+pub fn name(path: Option<&Path>) -> String {
+    path.filter(|path| !is_stdin(path))
+        .map_or("<stdin>".to_owned(), |path| path.display().to_string())
+}
+
+pub fn unreadable(path: &Path, error: &ReadError) -> Failure {
+    Failure::bad_input(format!("{} {error}", name(Some(path))))
+}
+
+/// For commands that read two files.
+pub fn at_most_one_stdin(paths: [&Path; 2]) -> Result<(), Failure> {
+    match paths.map(is_stdin) {
+        [true, true] => Err(Failure::bad_input("only one of the files can be standard input")),
+        _ => Ok(()),
+    }
+}

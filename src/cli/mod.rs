@@ -1,0 +1,72 @@
+//! The command line: one subcommand a file.
+
+mod check;
+mod compare;
+mod draw;
+mod files;
+mod input;
+mod isolate;
+mod monitor;
+mod output;
+mod parallel;
+mod sat;
+mod solving;
+mod witness;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use output::{Exit, Failure};
+
+const EXIT_STATUS: &str = "\
+Exit status:
+  0  all is well
+  1  a conflict, a failed property, an impossible scenario or a violated trace
+  2  bad input or usage
+  3  undecided within the limits";
+
+/// Checks requirements written in Signal Temporal Logic
+#[derive(Parser)]
+#[command(name = "stlr", version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Report errors, conflicts and hidden faults
+    Check(check::Args),
+    /// Print only sat, unsat or unknown
+    Sat(sat::Args),
+    /// Show a signal on which the requirements hold
+    Witness(witness::Args),
+    /// Print a self-contained file that holds one minimal conflict
+    Isolate(isolate::Args),
+    /// Say whether one file is equivalent to another, stronger, weaker or incomparable
+    Compare(compare::Args),
+    /// Check a recorded trace against each requirement
+    Monitor(monitor::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command that the process was started with, and ends the process.
+pub fn main() -> ! {
+    let outcome = match Cli::parse().command {
+        Command::Check(args) => check::run(&args),
+        Command::Sat(args) => sat::run(args),
+        Command::Witness(args) => witness::run(args),
+        Command::Isolate(args) => isolate::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Monitor(args) => monitor::run(args),
+        Command::Completions { shell } => completions(shell),
+    };
+    output::finish(outcome)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "stlr", &mut script);
+    output::print(script);
+    Ok(Exit::Success)
+}

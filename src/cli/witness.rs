@@ -1,0 +1,91 @@
+//! `stlr witness`: an example signal.
+
+use std::path::PathBuf;
+
+use super::input::Reading;
+use super::output::{Exit, Failure, print, printable, remark};
+use super::solving::{Solving, undecided};
+use crate::analysis::{Example, NoExample, Scope, Shown, Wanted, example};
+use crate::render::{self, Size};
+use crate::spec::Spec;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file of requirements, or - for standard input
+    file: PathBuf,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Exercise this block: its trigger fires and its response follows
+    #[arg(long = "for", value_name = "NAME")]
+    block: Option<String>,
+    /// Show a signal that violates the block instead
+    #[arg(long, requires = "block")]
+    violating: bool,
+    /// Show the Nth example; each differs from those before it
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    example: u16,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    solving: Solving,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Csv,
+    Json,
+    Svg,
+    Vcd,
+}
+
+pub fn run(args: Args) -> Result<Exit, Failure> {
+    let Args { file, format, block, violating, example: nth, reading, solving } = args;
+    let (shown, text) = solving.run(move |solver, budget| {
+        let spec = reading.valid_spec(&file)?;
+        let block = block.map(|name| named(&spec, &name)).transpose()?;
+        let wanted = Wanted { violating, variation: usize::from(nth - 1) };
+        let shown = example(&spec, solver, budget, block, wanted).map_err(|why| match why {
+            NoExample::Undecided(why) => undecided(why),
+            NoExample::Impossible => {
+                Failure::new(Exit::Fault, format!("{why}; `stlr check` says which"))
+            }
+            why => Failure::new(Exit::Fault, why),
+        })?;
+        let text = written(&spec, &shown, format);
+        Ok((shown, text))
+    })?;
+    print(text);
+    let exit = match shown.scope {
+        Scope::Undecided => Exit::Undecided,
+        _ if violating => Exit::Success,
+        Scope::All if !shown.example.is_violating() => Exit::Success,
+        Scope::All | Scope::Alone => Exit::Fault,
+    };
+    if format != Format::Text && (exit != Exit::Success || shown.scope != Scope::All) {
+        remark(&format!("note: {}\n", printable(&shown.caption)));
+    }
+    Ok(exit)
+}
+
+/// Pictures have the signals that matter, and tables have them all.
+fn written(spec: &Spec, Shown { example, caption, .. }: &Shown, format: Format) -> String {
+    let whole = || Example { vars: spec.signals.clone(), ..example.clone() };
+    match format {
+        Format::Text => format!("{}\n\n{}", printable(caption), render::text(example, Size::Page)),
+        Format::Svg => render::svg(example, Size::Page),
+        Format::Csv => render::csv(&whole()),
+        Format::Json => format!("{}\n", render::json(&whole())),
+        Format::Vcd => render::vcd(&whole()),
+    }
+}
+
+fn named(spec: &Spec, name: &str) -> Result<usize, Failure> {
+    spec.blocks.iter().position(|block| block.name == name).ok_or_else(|| {
+        let nearest = spec.blocks.iter().min_by_key(|block| strsim::levenshtein(&block.name, name));
+        let hint = nearest
+            .map_or(String::new(), |block| format!("; the nearest name is `{}`", block.name));
+        Failure::bad_input(format!("no block is named `{name}`{hint}"))
+    })
+}
