@@ -25,7 +25,7 @@ mod wording;
 #[cfg(test)]
 mod tests;
 
-pub use compare::{Comparison, NoComparison, compare};
+pub use compare::{NoComparison, compare};
 pub use conflict::{Conflict, explain_conflicts};
 pub use consistency::{Constraints, consistency};
 pub use example::{Event, Example, Mark};

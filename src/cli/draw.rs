@@ -1,6 +1,6 @@
 //! Draws a diagnostic with the lines that it points at.
 
-use ariadne::{Color, Config, IndexType, Label, Report, ReportKind, Source};
+use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
 
 use super::input::name;
 use super::output::printable;
@@ -34,7 +34,9 @@ impl<'a> Drawer<'a> {
             Severity::Warning => Color::Yellow,
             Severity::Information => Color::Blue,
         };
-        let heading = format!("{}[{}]", severity_name(diagnostic.severity), diagnostic.code);
+        let kind = format!("{}[{}]", severity_name(diagnostic.severity), diagnostic.code);
+        let kind = kind.fg(self.coloured.then_some(colour));
+        let heading = format!("{kind}: {}\n", printable(&diagnostic.message));
         let own =
             diagnostic.block.as_ref().map_or("here".to_owned(), |block| format!("in `{block}`"));
         let related = diagnostic.related.iter().map(|link| (link.place, link.message.as_str()));
@@ -45,9 +47,7 @@ impl<'a> Drawer<'a> {
             let span = |place: Place| (place.file, place.span.range());
             let config = Config::new().with_color(self.coloured).with_index_type(IndexType::Byte);
             let mut report =
-                Report::build(ReportKind::Custom(&heading, colour), span(diagnostic.place))
-                    .with_config(config)
-                    .with_message(printable(&diagnostic.message));
+                Report::build(ReportKind::Error, span(diagnostic.place)).with_config(config);
             let mut sorted = labels.clone();
             sorted.sort_by_key(|(place, _)| *place);
             for (place, text) in sorted {
@@ -58,15 +58,17 @@ impl<'a> Drawer<'a> {
             report.with_helps(fixes.clone());
             let mut drawn = Vec::new();
             if report.finish().write(&mut self.sources, &mut drawn).is_ok() {
-                return String::from_utf8_lossy(&drawn)
-                    .lines()
-                    .flat_map(|line| [line.trim_end(), "\n"])
-                    .collect();
+                // Its own heading cannot have both a kind of ours and no colour.
+                let drawn = String::from_utf8_lossy(&drawn);
+                return heading
+                    + &String::from_iter(
+                        drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]),
+                    );
             }
         }
         let excerpts = labels.iter().map(|(place, text)| self.excerpt(*place, text));
         let lines = excerpts.chain(fixes.map(|fix| format!("  Help: {fix}\n")));
-        printable(&format!("{heading}: {}\n{}", diagnostic.message, String::from_iter(lines)))
+        heading + &printable(&String::from_iter(lines))
     }
 
     fn can_draw(&self, place: Place) -> bool {

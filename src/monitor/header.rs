@@ -10,7 +10,8 @@ const TIME_NAMES: [&str; 7] =
 
 pub struct Header {
     pub delimiter: u8,
-    /// Where the line after the header starts.
+    /// Where its line starts, and where the next one does.
+    pub start: usize,
     pub body: usize,
     pub width: usize,
     /// The index of the time column, and the unit that its name gives.
@@ -56,7 +57,7 @@ impl Header {
             return Err(TraceError::new(text, start, message));
         }
         let time = time_column(&names, vars);
-        Ok(Self { delimiter, body: end, width: names.len(), time, columns })
+        Ok(Self { delimiter, start, body: end, width: names.len(), time, columns })
     }
 }
 

@@ -55,7 +55,7 @@ impl Trace {
             dialect.time_unit.as_ref().or(header.time.as_ref().and_then(|time| time.1.as_ref()));
         let known_unit = unit.map_or(Some("steps"), |unit| unit_name(unit)).ok_or_else(|| {
             let message = "the time column's unit is not one of ns, us, ms, s, min, h and steps";
-            TraceError::new(text, header.body - 1, format!("{message}; pass --time-unit"))
+            TraceError::new(text, header.start, format!("{message}; pass --time-unit"))
         })?;
         let mut rows = Rows {
             header: &header,

@@ -1,0 +1,5 @@
+//! Tests of the real binary.
+
+mod cli;
+mod docs;
+mod support;
