@@ -1,11 +1,34 @@
 //! Formulas in; a witness, a core or "unknown" out.
+//!
+//! Every witness has passed the evaluator, and every core comes from a complete search.
 
 mod budget;
+mod conflict;
+mod encode;
+mod engine;
+mod groups;
+mod incremental;
+mod memory;
+mod normal;
 mod options;
+mod race;
+mod search;
+mod smt;
+mod tableau;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
+mod theory;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use budget::{Budget, Undecided};
+pub use engine::{export, inspect};
 pub use options::{Engine, Optimisation, Options};
 
+use self::memory::Memory;
+use self::search::Verdict;
 use crate::logic::Formula;
 use crate::signal::Signal;
 
@@ -19,51 +42,43 @@ pub enum Answer {
     Unknown(Undecided),
 }
 
-/// Candidates that cannot hold together with the background.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Conflict {
-    /// Sorted indices of candidates. It is empty if the background alone is impossible.
-    pub members: Vec<usize>,
-    /// False if the budget ran out before every member was shown to be needed.
-    pub minimal: bool,
+impl From<Result<Verdict, Undecided>> for Answer {
+    fn from(result: Result<Verdict, Undecided>) -> Self {
+        match result {
+            Ok(Verdict::Sat(signal)) => Self::Sat(signal),
+            Ok(Verdict::Unsat(core)) => Self::Unsat(core),
+            Err(why) => Self::Unknown(why),
+        }
+    }
 }
 
 /// Answers questions and remembers a bounded number of answers. Threads can share one.
 #[derive(Default)]
 pub struct Solver {
     options: Options,
+    memory: Mutex<Memory>,
 }
 
 impl Solver {
     pub fn new(options: Options) -> Self {
-        Self { options }
+        Self { options, memory: Mutex::default() }
     }
 
     /// The quickest answer. Which witness or core comes back depends on earlier questions.
-    pub fn decide(&self, _formulas: &[Formula], _budget: &Budget) -> Answer {
-        Answer::Unknown(Undecided::Unsupported(format!("no {:?} engine", self.options.engine)))
+    pub fn decide(&self, formulas: &[Formula], budget: &Budget) -> Answer {
+        self.quickest(formulas, budget).into()
     }
 
     /// Like `decide`, but the witness depends on the formulas alone, so it is fit to show.
     pub fn example(&self, formulas: &[Formula], budget: &Budget) -> Answer {
-        self.decide(formulas, budget)
+        match self.quickest(formulas, budget) {
+            Ok(Verdict::Sat(_)) => self.reproducible(formulas, budget).into(),
+            other => other.into(),
+        }
     }
 
-    /// The minimal conflict that ends earliest in the list, or none if everything can hold.
-    ///
-    /// It depends on the formulas alone, and not on the engine or on earlier questions.
-    pub fn conflict(
-        &self,
-        background: &[Formula],
-        candidates: &[Formula],
-        budget: &Budget,
-    ) -> Result<Option<Conflict>, Undecided> {
-        match self.decide(&[background, candidates].concat(), budget) {
-            Answer::Sat(_) => Ok(None),
-            Answer::Unsat(_) => {
-                Ok(Some(Conflict { members: (0..candidates.len()).collect(), minimal: false }))
-            }
-            Answer::Unknown(why) => Err(why),
-        }
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        // Whatever is in it is true, even if a thread panicked while adding to it.
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,0 +1,100 @@
+//! Minimal conflicts: deletion finds one, and then the one that ends earliest in the list.
+
+use std::time::{Duration, Instant};
+
+use super::groups::select;
+use super::search::Verdict;
+use super::{Budget, Solver, Undecided};
+use crate::logic::Formula;
+
+/// Showing that no conflict ends earlier can be far harder than finding one. It gets this long,
+/// plus a few times what the search took, so that it never holds a squiggle up for long.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Candidates that cannot hold together with the background.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Conflict {
+    /// Sorted indices of candidates. It is empty if the background alone is impossible.
+    pub members: Vec<usize>,
+    /// False if the budget ran out before every member was shown to be needed.
+    pub minimal: bool,
+}
+
+impl Solver {
+    /// The minimal conflict that ends earliest in the list, or none if everything can hold.
+    ///
+    /// It depends on the formulas alone, and not on the engine or on earlier questions, unless
+    /// part of the list is too hard to decide.
+    pub fn conflict(
+        &self,
+        background: &[Formula],
+        candidates: &[Formula],
+        budget: &Budget,
+    ) -> Result<Option<Conflict>, Undecided> {
+        let started = Instant::now();
+        let question = Question { solver: self, background, candidates };
+        let Some(mut members) = question.core(Vec::from_iter(0..candidates.len()), budget)? else {
+            return Ok(None);
+        };
+        let mut minimal = question.delete(&mut members, budget).is_ok();
+        let patience = budget.clone().with_time(PATIENCE + 4 * started.elapsed());
+        if let Ok(earliest) = question.earliest(members.clone(), &patience) {
+            (members, minimal) = (earliest, true);
+        }
+        Ok(Some(Conflict { members, minimal }))
+    }
+}
+
+struct Question<'a> {
+    solver: &'a Solver,
+    background: &'a [Formula],
+    candidates: &'a [Formula],
+}
+
+impl Question<'_> {
+    /// Some of these sorted candidates that conflict, if they do.
+    fn core(&self, members: Vec<usize>, budget: &Budget) -> Result<Option<Vec<usize>>, Undecided> {
+        let formulas = [self.background, &select(self.candidates, &members)].concat();
+        let Verdict::Unsat(core) = self.solver.quickest(&formulas, budget)? else {
+            return Ok(None);
+        };
+        let places = core.into_iter().filter_map(|place| place.checked_sub(self.background.len()));
+        Ok(Some(places.map(|place| members[place]).collect()))
+    }
+
+    /// Leaves out one member at a time, and shrinks to each refutation's own core.
+    fn delete(&self, members: &mut Vec<usize>, budget: &Budget) -> Result<(), Undecided> {
+        let mut needed_from = usize::MAX;
+        while let Some(&tried) = members.iter().rfind(|&&member| member < needed_from) {
+            let others = members.iter().copied().filter(|&member| member != tried).collect();
+            if let Some(smaller) = self.core(others, budget)? {
+                *members = smaller;
+            }
+            needed_from = tried;
+        }
+        Ok(())
+    }
+
+    /// Each member, from the last on, is the first candidate at which the list becomes impossible
+    /// together with the members after it.
+    fn earliest(&self, mut core: Vec<usize>, budget: &Budget) -> Result<Vec<usize>, Undecided> {
+        let mut members: Vec<usize> = Vec::new();
+        // A list that stops before `possible` can hold together with the members.
+        let (mut possible, mut misses) = (0, 0);
+        while let Some(&last) =
+            core.iter().rfind(|&&c| members.first().is_none_or(|&first| c < first))
+        {
+            // The core in hand is usually the right one. If not, bisect.
+            let end = if misses < 2 { last } else { (possible + last).div_ceil(2).min(last) };
+            match self.core((0..end).chain(members.iter().copied()).collect(), budget)? {
+                Some(earlier) => (core, misses) = (earlier, misses + 1),
+                None if end < last => possible = end,
+                None => {
+                    members.insert(0, last);
+                    (possible, misses) = (0, 0);
+                }
+            }
+        }
+        Ok(members)
+    }
+}

@@ -1,0 +1,131 @@
+//! The cell search: unroll on a coarse grid, and refine it until there is an answer.
+
+use super::grid::Grid;
+use super::propositional::Propositional;
+use super::quantifier_free::QuantifierFree;
+use super::unroll::{Aim, unroll};
+use crate::logic::Formula;
+use crate::signal::Signal;
+use crate::solver::search::{Problem, Progress, Search, Verdict};
+use crate::solver::theory::Theory;
+use crate::solver::{Budget, Undecided};
+
+/// Rough costs, in units of work.
+const WORK_TO_START: u64 = 2000;
+const WORK_TO_START_Z3: u64 = 60_000;
+const WORK_PER_GATE: u64 = 12;
+const WORK_PER_STALL: u64 = 300_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refinement {
+    /// Ever narrower cells everywhere, which suits long intervals. It ends with the exact grid.
+    Even,
+    /// An ever longer exact beginning, which suits short intervals under a long horizon.
+    Prefix,
+    /// Only the exact grid, decided by Z3.
+    Exact,
+}
+
+/// One circuit, in a solver.
+pub trait Attempt {
+    fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided>;
+}
+
+pub enum Outcome {
+    /// With the signal, if the model is a witness.
+    Model(Option<Signal>),
+    /// With the goals that are to blame, if that refutes the formulas.
+    NoModel(Vec<usize>),
+    /// The theory ruled a model out.
+    Refined,
+    Stalled,
+}
+
+struct Current<'a> {
+    attempt: Box<dyn Attempt + 'a>,
+    is_exact: bool,
+    gates: u64,
+    stalls: u32,
+}
+
+pub struct Cells<'a> {
+    problem: &'a Problem<'a>,
+    aim: Aim,
+    refinement: Refinement,
+    budget: &'a Budget,
+    level: u32,
+    current: Option<Current<'a>>,
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(problem: &'a Problem, aim: Aim, refinement: Refinement, budget: &'a Budget) -> Self {
+        Self { problem, aim, refinement, budget, level: 0, current: None }
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        let horizon = self.problem.formulas.iter().map(Formula::horizon).max().unwrap_or(0);
+        let size = 1i64.checked_shl(self.level).filter(|&size| size > 0)?;
+        match (self.refinement, self.level) {
+            (Refinement::Exact, _) => Some(Grid::Exact),
+            (Refinement::Even, 0) if self.aim == Aim::Witness => Some(Grid::Constant),
+            (Refinement::Even, _) => Some(Grid::Even(size)),
+            // Past this point the even grids are about as small, and say more.
+            (Refinement::Prefix, _) => (16 * size < horizon / 2).then_some(Grid::Prefix(16 * size)),
+        }
+    }
+
+    fn begin(&mut self, theory: &mut Theory) -> Result<Progress, Undecided> {
+        let Some(grid) = self.grid() else { return Ok(Progress::Exhausted) };
+        let normal = &self.problem.normal;
+        let unrolled = unroll(normal, self.aim, grid, self.budget)?;
+        let (is_exact, gates) =
+            (unrolled.is_exact, (unrolled.circuit.size() + normal.size()) as u64);
+        if is_exact && self.aim == Aim::Refutation {
+            // The search for a witness gets to the same circuit.
+            return Ok(Progress::Exhausted);
+        }
+        let needs_z3 = self.refinement == Refinement::Exact || !normal.atoms.are_local();
+        let (attempt, work): (Box<dyn Attempt>, _) = if needs_z3 {
+            let attempt = QuantifierFree::new(normal, unrolled, self.budget)?;
+            (Box::new(attempt), WORK_TO_START_Z3 + 20 * WORK_PER_GATE * gates)
+        } else {
+            let attempt = Propositional::new(&normal.atoms, unrolled, theory, self.budget)?;
+            (Box::new(attempt), WORK_TO_START + WORK_PER_GATE * gates)
+        };
+        tracing::trace!(?self.aim, ?grid, gates, "unrolled");
+        self.current = Some(Current { attempt, is_exact, gates, stalls: 0 });
+        self.solve(theory, work)
+    }
+
+    fn solve(&mut self, theory: &mut Theory, mut work: u64) -> Result<Progress, Undecided> {
+        let Some(current) = &mut self.current else { return self.begin(theory) };
+        let before = theory.work;
+        let outcome = current.attempt.solve(theory)?;
+        work += 2 * current.gates + theory.work - before;
+        let is_over = match outcome {
+            Outcome::Model(Some(signal)) => return Ok(Progress::Decided(Verdict::Sat(signal))),
+            Outcome::NoModel(core) if current.is_exact || self.aim == Aim::Refutation => {
+                return Ok(Progress::Decided(Verdict::Unsat(core)));
+            }
+            Outcome::Model(None) | Outcome::NoModel(_) => true,
+            Outcome::Refined => false,
+            Outcome::Stalled => {
+                work += WORK_PER_STALL;
+                current.stalls += 1;
+                // A finer grid may be easier than one that only just fails.
+                !current.is_exact && current.stalls > self.level
+            }
+        };
+        if is_over {
+            self.current = None;
+            self.level += 1;
+        }
+        Ok(Progress::Worked(work))
+    }
+}
+
+impl Search for Cells<'_> {
+    fn advance(&mut self, theory: &mut Theory) -> Result<Progress, Undecided> {
+        self.solve(theory, 0)
+    }
+}

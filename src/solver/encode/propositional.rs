@@ -1,0 +1,210 @@
+//! Decides a circuit with CaDiCaL, and adds what the theory has against its models.
+//!
+//! A clash of atoms that is found in one cell is ruled out in all of them.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::cells::{Attempt, Outcome};
+use super::clauses::Clauses;
+use super::unroll::{Aim, Input, Unrolled};
+use crate::signal::Signal;
+use crate::solver::normal::{Atoms, Literal};
+use crate::solver::theory::{Needs, Theory, implying, tightest};
+use crate::solver::{Budget, Undecided};
+
+const CONFLICTS_PER_SLICE: i32 = 1000;
+
+struct Watch(Budget);
+
+impl cadical::Callbacks for Watch {
+    fn terminate(&mut self) -> bool {
+        self.0.check().is_err()
+    }
+}
+
+pub struct Propositional<'a> {
+    atoms: &'a Atoms,
+    budget: &'a Budget,
+    unrolled: Unrolled,
+    clauses: Clauses,
+    solver: cadical::Solver<Watch>,
+    /// The goals, if an answer may have to name those that it used.
+    assumptions: Vec<i32>,
+    /// For each component, the inputs of each of its cells.
+    cells: Vec<Vec<Range<usize>>>,
+    excluded: FxHashSet<Vec<Literal>>,
+}
+
+impl<'a> Propositional<'a> {
+    pub fn new(
+        atoms: &'a Atoms,
+        mut unrolled: Unrolled,
+        theory: &Theory,
+        budget: &'a Budget,
+    ) -> Result<Self, Undecided> {
+        let mut clauses = Clauses::new(&unrolled.circuit, &unrolled.goals);
+        let mut solver = cadical::Solver::new();
+        solver.set_callbacks(Some(Watch(budget.clone())));
+        solver.reserve(clauses.count);
+        for (count, clause) in clauses.iter().enumerate() {
+            if count % 4096 == 0 {
+                budget.check()?;
+            }
+            solver.add_clause(clause.iter().copied());
+        }
+        let mut assumptions: Vec<_> =
+            unrolled.goals.iter().map(|&goal| clauses.literal(goal)).collect();
+        if unrolled.aim == Aim::Witness && !unrolled.is_exact {
+            assumptions.drain(..).for_each(|goal| solver.add_clause([goal]));
+        }
+        unrolled.keep_inputs_of(&clauses);
+        let mut cells = vec![Vec::new(); atoms.linked.len()];
+        let mut start = 0;
+        for inputs in unrolled.inputs.chunk_by(Input::shares_cell_with) {
+            cells[inputs[0].component].push(start..start + inputs.len());
+            start += inputs.len();
+        }
+        let excluded = FxHashSet::default();
+        let mut this =
+            Self { atoms, budget, unrolled, clauses, solver, assumptions, cells, excluded };
+        this.order_cuts();
+        for clash in (0..atoms.linked.len()).flat_map(|component| theory.clashes(component)) {
+            budget.check()?;
+            this.exclude(clash.to_vec());
+        }
+        Ok(this)
+    }
+
+    /// Below one cut of a form is below the next, and never above it as well.
+    fn order_cuts(&mut self) {
+        let inputs = &self.unrolled.inputs;
+        let mut add =
+            |wires: [_; 2]| self.solver.add_clause(wires.map(|w| self.clauses.literal(w)));
+        for (index, input) in inputs.iter().enumerate() {
+            let is_next =
+                |next: &&Input| next.cell == input.cell && next.literal.form == input.literal.form;
+            if let Some(next) = inputs.get(index + 1).filter(is_next) {
+                add([!input.throughout(false), next.throughout(false)]);
+                if !input.is_uniform() {
+                    add([!next.throughout(true), input.throughout(true)]);
+                }
+            }
+            if !input.is_uniform() {
+                add([!input.throughout(false), !input.throughout(true)]);
+            }
+        }
+    }
+
+    /// No cell has one literal of the clash somewhere and all the others throughout.
+    fn exclude(&mut self, clash: Vec<Literal>) {
+        if self.excluded.contains(&clash) {
+            return;
+        }
+        for cell in &self.cells[self.atoms.component(clash[0])] {
+            let inputs = &self.unrolled.inputs[cell.clone()];
+            let find = |&literal: &Literal| {
+                let below = Literal { above: false, ..literal };
+                Some((
+                    inputs[inputs.binary_search_by_key(&below, |i| i.literal).ok()?],
+                    literal.above,
+                ))
+            };
+            let Some(members) = clash.iter().map(find).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            for chosen in 0..if inputs[0].is_uniform() { 1 } else { members.len() } {
+                self.solver.add_clause(members.iter().enumerate().map(
+                    |(index, (input, above))| {
+                        let denied = if index == chosen {
+                            input.throughout(!above)
+                        } else {
+                            !input.throughout(*above)
+                        };
+                        self.clauses.literal(denied)
+                    },
+                ));
+            }
+        }
+        self.excluded.insert(clash);
+    }
+
+    /// The clashes among the atoms that a model needs.
+    fn clashes(
+        &self,
+        needed: &[bool],
+        theory: &mut Theory,
+    ) -> Result<Vec<Vec<Literal>>, Undecided> {
+        let mut clashes = Vec::new();
+        let linked = self.cells.iter().zip(&self.atoms.linked).filter(|(_, linked)| **linked);
+        for cell in linked.flat_map(|(cells, _)| cells) {
+            let inputs = &self.unrolled.inputs[cell.clone()];
+            let throughout = needed_throughout(inputs, needed);
+            let varying = inputs.iter().filter(|input| !input.is_uniform());
+            let somewhere = varying.flat_map(|input| {
+                input
+                    .literals()
+                    .into_iter()
+                    .filter(|l| needed[(!input.throughout(!l.above)).index()])
+            });
+            for extra in [None].into_iter().chain(somewhere.map(Some)) {
+                let literals = tightest(throughout.iter().copied().chain(extra).collect());
+                if let Some(clash) = theory.clash(&literals)? {
+                    clashes.push(clash.iter().filter_map(|&l| implying(&literals, l)).collect());
+                    break;
+                }
+            }
+        }
+        Ok(clashes)
+    }
+}
+
+impl Attempt for Propositional<'_> {
+    fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided> {
+        self.solver.set_limit("conflicts", CONFLICTS_PER_SLICE).expect("CaDiCaL has this limit");
+        let result = self.solver.solve_with(self.assumptions.iter().copied());
+        self.budget.check()?;
+        match result {
+            None => Ok(Outcome::Stalled),
+            Some(false) => {
+                let used = (0..self.assumptions.len())
+                    .filter(|&i| self.solver.failed(self.assumptions[i]));
+                Ok(Outcome::NoModel(used.collect()))
+            }
+            Some(true) => {
+                let value = |gate| self.clauses.variable(gate).and_then(|v| self.solver.value(v));
+                let needed = self
+                    .unrolled
+                    .circuit
+                    .justify(&self.unrolled.goals, |gate| value(gate) == Some(true));
+                let clashes = self.clashes(&needed, theory)?;
+                if clashes.is_empty() {
+                    let is_witness = self.unrolled.aim == Aim::Witness || self.unrolled.is_exact;
+                    let signal = is_witness.then(|| signal(&self.unrolled.inputs, &needed, theory));
+                    return Ok(Outcome::Model(signal.transpose()?));
+                }
+                clashes.into_iter().for_each(|clash| self.exclude(clash));
+                Ok(Outcome::Refined)
+            }
+        }
+    }
+}
+
+fn needed_throughout(inputs: &[Input], needed: &[bool]) -> Vec<Literal> {
+    let literals = inputs.iter().flat_map(|input| input.literals().map(|literal| (input, literal)));
+    literals
+        .filter(|(input, l)| needed[input.throughout(l.above).index()])
+        .map(|(_, l)| l)
+        .collect()
+}
+
+/// A signal on which the needed inputs, which are all local, are true.
+pub fn signal(inputs: &[Input], needed: &[bool], theory: &mut Theory) -> Result<Signal, Undecided> {
+    let mut needs = Needs::default();
+    for inputs in inputs.chunk_by(Input::shares_cell_with) {
+        let (lo, hi) = inputs[0].cell;
+        theory.need(&mut needs, lo, hi, needed_throughout(inputs, needed));
+    }
+    theory.signal(needs)
+}

@@ -1,0 +1,152 @@
+//! Decides a circuit with Z3. With cells of one step, this is the unrolling of Raman et al.
+
+use z3::FuncDecl;
+use z3::ast::Bool;
+
+use super::cells::{Attempt, Outcome};
+use super::clauses::Clauses;
+use super::instances::Instances;
+use super::propositional;
+use super::smtlib::{self, Reply, Script};
+use super::unroll::{Aim, Unrolled};
+use crate::logic::Read;
+use crate::signal::Signal;
+use crate::solver::normal::{Literal, Normal};
+use crate::solver::theory::{Theory, Values};
+use crate::solver::{Budget, Undecided, smt};
+
+/// About how many bytes Z3 needs to read one byte of a script.
+const EXPANSION: usize = 30;
+const FIRST_EFFORT: u32 = 500_000;
+
+pub struct Encoding {
+    unrolled: Unrolled,
+    clauses: Clauses,
+    instances: Instances,
+    is_local: bool,
+    pub script: Script,
+}
+
+impl Encoding {
+    pub fn new(
+        normal: &Normal,
+        mut unrolled: Unrolled,
+        budget: &Budget,
+    ) -> Result<Self, Undecided> {
+        let mut clauses = Clauses::new(&unrolled.circuit, &unrolled.goals);
+        unrolled.keep_inputs_of(&clauses);
+        let instances = Instances::new(&normal.atoms, &unrolled, budget)?;
+        let sides = unrolled
+            .inputs
+            .iter()
+            .map(|i| [false, true].map(|above| clauses.literal(i.throughout(above))));
+        let sides: Vec<_> = sides.collect();
+        let mut script = Script { logic: "QF_LIRA", ..Script::default() };
+        for (index, read) in instances.atoms.reads.iter().enumerate() {
+            let name = quoted(index, read);
+            script.line(format!("(declare-const {name} {})", smtlib::sort(&read.var)));
+            smtlib::in_range(&read.var, &name)
+                .inspect(|range| script.line(format!("(assert {range})")));
+        }
+        (1..=clauses.count)
+            .for_each(|variable| script.line(format!("(declare-const b{variable} Bool)")));
+        for clause in clauses.iter() {
+            budget.check_holding(script.text.len() * EXPANSION)?;
+            script.line(format!(
+                "(assert {})",
+                smtlib::join("or", clause.iter().copied().map(boolean))
+            ));
+        }
+        for ([below, above], literals) in sides.into_iter().zip(&instances.of_input) {
+            budget.check_holding(script.text.len() * EXPANSION)?;
+            let (is_uniform, below, above) = (below == -above, boolean(below), boolean(above));
+            let atoms =
+                literals.iter().map(|&literal| smtlib::literal(&instances.atoms, literal, quoted));
+            for atom in atoms {
+                script.line(match is_uniform {
+                    true => format!("(assert (= {below} {atom}))"),
+                    false => {
+                        format!("(assert (and (=> {below} {atom}) (=> {above} (not {atom}))))")
+                    }
+                });
+            }
+            if literals.is_empty() {
+                script.line(format!("(assert (not (and {below} {above})))"));
+            }
+        }
+        unrolled.goals.iter().for_each(|&goal| script.goal(&boolean(clauses.literal(goal))));
+        Ok(Self { unrolled, clauses, instances, is_local: normal.atoms.are_local(), script })
+    }
+
+    fn signal(&self, model: &z3::Model, theory: &mut Theory) -> Result<Signal, Undecided> {
+        let Unrolled { circuit, goals, inputs, .. } = &self.unrolled;
+        let truth =
+            |variable| model.eval(&Bool::new_const(format!("b{variable}")), true)?.as_bool();
+        let needed = circuit
+            .justify(goals, |gate| self.clauses.variable(gate).and_then(truth) == Some(true));
+        if self.is_local {
+            return propositional::signal(inputs, &needed, theory);
+        }
+        let (atoms, mut literals, mut values) =
+            (&self.instances.atoms, Vec::new(), Values::default());
+        for (input, instances) in inputs.iter().zip(&self.instances.of_input) {
+            for above in
+                [false, true].into_iter().filter(|&above| needed[input.throughout(above).index()])
+            {
+                literals.extend(instances.iter().map(|&instance| Literal { above, ..instance }));
+            }
+        }
+        for &(index, _) in literals.iter().flat_map(|&literal| &atoms.form(literal).sum) {
+            if let std::collections::hash_map::Entry::Vacant(unread) = values.entry(index) {
+                let read = &atoms.reads[index];
+                let constant = FuncDecl::new(name(index, read), &[], &smtlib::z3_sort(&read.var));
+                unread.insert(smt::value(model, &constant.apply(&[]))?);
+            }
+        }
+        Ok(self.instances.signal(&literals, values))
+    }
+}
+
+fn name(index: usize, read: &Read) -> String {
+    format!("{}@{}", smtlib::symbol(&read.var, index), read.offset)
+}
+
+fn quoted(index: usize, read: &Read) -> String {
+    format!("|{}|", name(index, read))
+}
+
+fn boolean(literal: i32) -> String {
+    if literal < 0 { format!("(not b{})", -literal) } else { format!("b{literal}") }
+}
+
+pub struct QuantifierFree<'a> {
+    encoding: Encoding,
+    solver: z3::Solver,
+    effort: u32,
+    budget: &'a Budget,
+}
+
+impl<'a> QuantifierFree<'a> {
+    pub fn new(normal: &Normal, unrolled: Unrolled, budget: &'a Budget) -> Result<Self, Undecided> {
+        let encoding = Encoding::new(normal, unrolled, budget)?;
+        Ok(Self { solver: encoding.script.load(), encoding, effort: FIRST_EFFORT, budget })
+    }
+}
+
+impl Attempt for QuantifierFree<'_> {
+    fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided> {
+        smt::limit(&self.solver, Some(self.effort));
+        let Unrolled { aim, is_exact, .. } = self.encoding.unrolled;
+        Ok(match self.encoding.script.ask(&self.solver, self.budget)? {
+            Reply::Model(_) if aim == Aim::Refutation && !is_exact => Outcome::Model(None),
+            Reply::Model(model) => Outcome::Model(Some(self.encoding.signal(&model, theory)?)),
+            Reply::Core(core) => Outcome::NoModel(core),
+            Reply::Unknown => {
+                // Z3 loses some of its work when it stops, so it is stopped less and less often.
+                self.effort =
+                    self.effort.checked_mul(2).ok_or_else(|| smt::gave_up(&self.solver))?;
+                Outcome::Stalled
+            }
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! What the solver remembers between questions. All of it is found by content, and is bounded.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::logic::Formula;
+use crate::signal::Signal;
+
+/// In formulas and changes of value, for each of a cache's two generations.
+const CACHE_WEIGHT: usize = 100_000;
+const MAX_CORES: usize = 512;
+const MAX_CORE_FORMULAS: usize = 100_000;
+const HINTS_PER_SIZE: usize = 4;
+
+#[derive(Default)]
+pub struct Memory {
+    pub witnesses: Cache,
+    /// Witnesses that do not depend on earlier questions.
+    pub examples: Cache,
+    cores: VecDeque<Vec<Formula>>,
+    /// By order of size, so that many small questions do not push out the whole file's witness.
+    hints: Vec<VecDeque<Arc<Hint>>>,
+}
+
+/// A recent witness, to try on formulas that are much like those that it was found for.
+#[derive(Default)]
+pub struct Hint {
+    pub signal: Arc<Signal>,
+    pub satisfied: FxHashSet<Formula>,
+}
+
+impl Memory {
+    /// The sorted places of formulas that are known to be impossible together.
+    pub fn core_within(&mut self, formulas: &[Formula]) -> Option<Vec<usize>> {
+        if self.cores.is_empty() {
+            return None;
+        }
+        let places: FxHashMap<_, _> = formulas.iter().zip(0..formulas.len()).rev().collect();
+        let find = |core: &Vec<Formula>| {
+            core.iter().map(|f| places.get(f).copied()).collect::<Option<Vec<_>>>()
+        };
+        let found =
+            self.cores.iter().enumerate().filter_map(|(age, core)| Some((age, find(core)?)));
+        let (age, mut core) =
+            found.min_by_key(|(_, core)| (core.iter().max().copied(), core.len()))?;
+        self.cores.swap(0, age);
+        core.sort_unstable();
+        core.dedup();
+        Some(core)
+    }
+
+    pub fn add_core(&mut self, core: Vec<Formula>) {
+        self.cores.push_front(core);
+        let sizes = self.cores.iter().take(MAX_CORES).scan(0, |total, core| {
+            *total += core.len();
+            Some(*total)
+        });
+        self.cores.truncate(sizes.take_while(|&total| total <= MAX_CORE_FORMULAS).count());
+    }
+
+    /// The recent witness that is known to satisfy the most of these.
+    pub fn hint(&self, formulas: &[Formula]) -> Option<Arc<Hint>> {
+        let score = |hint: &Hint| formulas.iter().filter(|f| hint.satisfied.contains(f)).count();
+        let scored = self.hints.iter().flatten().map(|hint| (score(hint), hint));
+        scored
+            .filter(|(score, _)| *score > 0)
+            .max_by_key(|(score, _)| *score)
+            .map(|(_, hint)| hint.clone())
+    }
+
+    pub fn add_witness(&mut self, formulas: &[Formula], signal: &Arc<Signal>) {
+        self.witnesses.insert(formulas.to_vec(), signal.clone());
+        if formulas.len() < 2 || weight(formulas, signal) > 10 * CACHE_WEIGHT {
+            return;
+        }
+        let size = formulas.len().ilog2() as usize;
+        self.hints.resize(self.hints.len().max(size + 1), VecDeque::new());
+        let recent = &mut self.hints[size];
+        if recent.len() == HINTS_PER_SIZE {
+            recent.pop_front();
+        }
+        recent.push_back(Arc::new(Hint {
+            signal: signal.clone(),
+            satisfied: formulas.iter().cloned().collect(),
+        }));
+    }
+}
+
+/// Witnesses of groups. When the young generation is full, the old one is dropped.
+#[derive(Default)]
+pub struct Cache {
+    young: FxHashMap<Vec<Formula>, Arc<Signal>>,
+    old: FxHashMap<Vec<Formula>, Arc<Signal>>,
+    young_weight: usize,
+}
+
+impl Cache {
+    pub fn get(&mut self, formulas: &[Formula]) -> Option<Arc<Signal>> {
+        if let Some((key, signal)) = self.old.remove_entry(formulas) {
+            self.insert(key, signal);
+        }
+        self.young.get(formulas).cloned()
+    }
+
+    pub fn insert(&mut self, formulas: Vec<Formula>, signal: Arc<Signal>) {
+        if self.young_weight > CACHE_WEIGHT {
+            self.old = std::mem::take(&mut self.young);
+            self.young_weight = 0;
+        }
+        self.young_weight += weight(&formulas, &signal);
+        self.young.insert(formulas, signal);
+    }
+}
+
+fn weight(formulas: &[Formula], signal: &Signal) -> usize {
+    4 + formulas.len() + signal.tracks().map(|(_, track)| track.changes().len()).sum::<usize>()
+}

@@ -1,0 +1,98 @@
+//! Calling Z3 within a budget, and reading its numbers.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use z3::ast::{Ast, Bool};
+use z3::{Context, Model, Params, SatResult};
+
+use super::{Budget, Undecided};
+use crate::logic::Rational;
+
+/// How long a search that should stop may go on.
+const WATCH_INTERVAL: Duration = Duration::from_millis(2);
+
+/// Sets how many of Z3's own units of work each later check may spend; `None` is no limit.
+pub fn limit(solver: &z3::Solver, effort: Option<u32>) {
+    let mut params = Params::new();
+    params.set_u32("rlimit", effort.unwrap_or(0));
+    // Z3 would otherwise take over the process's handling of Ctrl-C.
+    params.set_bool("ctrl_c", false);
+    solver.set_params(&params);
+}
+
+/// Checks while another thread watches the budget, and interrupts Z3 when it runs out.
+pub fn check(
+    solver: &z3::Solver,
+    assumptions: &[Bool],
+    budget: &Budget,
+) -> Result<SatResult, Undecided> {
+    let context = Context::thread_local();
+    let handle = context.handle();
+    let (finished, watch) = channel::<()>();
+    let (result, stopped) = std::thread::scope(|scope| {
+        let watcher = scope.spawn(move || {
+            let mut stopped = Ok(());
+            while watch.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                stopped = stopped.and_then(|()| budget.check_holding(allocated()));
+                if stopped.is_err() {
+                    handle.interrupt();
+                }
+            }
+            stopped
+        });
+        let result = solver.check_assumptions(assumptions);
+        drop(finished);
+        (result, watcher.join().unwrap_or(Err(Undecided::Cancelled)))
+    });
+    if stopped.is_err() {
+        // An interrupt that came too late for that check would fail this thread's next one.
+        z3::Solver::new().check();
+    }
+    stopped.map(|()| result)
+}
+
+fn allocated() -> usize {
+    unsafe extern "C" {
+        // It reads a counter and takes no arguments. The bindings leave it out.
+        safe fn Z3_get_estimated_alloc_size() -> u64;
+    }
+    Z3_get_estimated_alloc_size() as usize
+}
+
+pub fn gave_up(solver: &z3::Solver) -> Undecided {
+    let reason = solver.get_reason_unknown().unwrap_or_default();
+    Undecided::Unsupported(format!("Z3 gave up: {reason}"))
+}
+
+/// The exact value of a term in a model, where a Boolean is 0 or 1.
+pub fn value(model: &Model, term: &(impl Ast + std::fmt::Display)) -> Result<Rational, Undecided> {
+    let text = model.eval(term, true).map(|value| value.to_string()).unwrap_or_default();
+    parse(&text).ok_or_else(|| Undecided::Unsupported("Z3 gave no usable model".to_owned()))
+}
+
+/// Reads `true`, `false`, `7`, `7.0`, `(/ 1.0 3.0)`, and negations such as `(- 7)`.
+fn parse(text: &str) -> Option<Rational> {
+    if let Ok(truth) = text.parse::<bool>() {
+        return Some(u8::from(truth).into());
+    }
+    let words = text.split(|c: char| c.is_whitespace() || "()-/".contains(c));
+    let numbers = words.filter(|word| !word.is_empty()).map(|word| word.trim_end_matches(".0"));
+    let magnitude: Rational = numbers.collect::<Vec<_>>().join("/").parse().ok()?;
+    Some(if text.contains('-') { -magnitude } else { magnitude })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn values_are_read_exactly() {
+        let cases =
+            [("true", "1"), ("100.0", "100"), ("(- 7)", "-7"), ("(- (/ 1.0\n 30.0))", "-1/30")];
+        for (text, value) in cases {
+            assert_eq!(parse(text), value.parse().ok());
+        }
+        assert_eq!(parse("(ite a 1 2)"), None);
+    }
+}

@@ -1,0 +1,114 @@
+//! Seeded random formulas over a few signals, so that conflicts are common.
+
+use fastrand::Rng;
+
+use crate::logic::{
+    Binary, Declaration, Formula, Interval, Rational, Relation, Sort, Step, Term, Unary, Var,
+};
+
+pub struct Generator {
+    pub rng: Rng,
+    /// The greatest bound of an ordinary interval.
+    pub short: Step,
+    /// The greatest bound of the one interval in three that is long.
+    pub long: Step,
+    /// Whether there are comparisons of numbers.
+    pub numbers: bool,
+    /// Whether there are past operators, parameters and values at other steps.
+    pub extended: bool,
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            rng: Rng::with_seed(seed),
+            short: 3,
+            long: 6,
+            numbers: seed % 3 == 0,
+            extended: false,
+        }
+    }
+
+    /// Between two and `most` formulas, nested up to `depth` deep.
+    pub fn formulas(&mut self, most: usize, depth: u32) -> Vec<Formula> {
+        (0..self.rng.usize(2..=most)).map(|_| self.requirement(depth)).collect()
+    }
+
+    /// Half of them are invariants, as most requirements are.
+    pub fn requirement(&mut self, depth: u32) -> Formula {
+        if self.rng.bool() {
+            return self.formula(depth);
+        }
+        let (lo, width) = (self.rng.i64(0..=self.short), self.rng.i64(self.long / 2..=self.long));
+        Formula::unary(Unary::Always, Interval::new(lo, lo + width), self.formula(depth - 1))
+    }
+
+    pub fn formula(&mut self, depth: u32) -> Formula {
+        if depth == 0 || self.rng.u8(..8) == 0 {
+            return self.atom();
+        }
+        let (p, q, interval) = (self.formula(depth - 1), self.formula(depth - 1), self.interval());
+        match self.rng.u8(..if self.extended { 21 } else { 17 }) {
+            0 => !p,
+            1 | 2 => Formula::all([p, q]),
+            3 => Formula::any([p, q]),
+            4 | 5 => p.implies(q),
+            6 => p.iff(q),
+            7..=9 => Formula::unary(Unary::Always, interval, p),
+            10..=12 => Formula::unary(Unary::Eventually, interval, p),
+            13 => Formula::binary(Binary::Until, interval, p, q),
+            14 => Formula::binary(Binary::Release, interval, p, q),
+            15 => Formula::binary(Binary::StrictUntil, interval, p, q),
+            16 => Formula::binary(Binary::StrictRelease, interval, p, q),
+            17 => Formula::unary(Unary::Once, interval, p),
+            18 => Formula::unary(Unary::Historically, interval, p),
+            19 => Formula::binary(Binary::Since, interval, p, q),
+            _ => !Formula::binary(Binary::Since, interval, p, q),
+        }
+    }
+
+    fn interval(&mut self) -> Interval {
+        let most = if self.rng.u8(..3) == 0 { self.long } else { self.short };
+        let hi = self.rng.i64(0..=most);
+        Interval::new(if self.rng.bool() { 0 } else { self.rng.i64(0..=hi) }, hi)
+    }
+
+    fn atom(&mut self) -> Formula {
+        use Relation::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
+        let atom = if self.rng.u8(..60) == 0 {
+            Formula::constant(true)
+        } else if self.numbers && self.rng.u8(..3) > 0 {
+            let relation = [Less, AtMost, Equal, Unequal, AtLeast, Greater][self.rng.usize(..6)];
+            let threshold = Rational::from(self.rng.i8(-3..=4)) / Rational::from(2);
+            Formula::compare(self.term(), relation, Term::constant(threshold))
+        } else {
+            Formula::bool(Var::signal(["p", "p", "q", "q", "r"][self.rng.usize(..5)], Sort::Bool))
+        };
+        if self.rng.bool() { !atom } else { atom }
+    }
+
+    fn term(&mut self) -> Term {
+        let (a, b) = (self.read(), self.read());
+        match self.rng.u8(..10) {
+            0 | 1 => a - b,
+            2 => a.scaled(&Rational::from(2)) + b,
+            3 => (a - b).abs(),
+            4 => Term::lesser_of(a, b),
+            _ => a,
+        }
+    }
+
+    fn read(&mut self) -> Term {
+        let ranged = |name: &str, sort, fixed| {
+            let range = Some((Rational::NEG_ONE, Rational::from(2)));
+            Var::new(Declaration { name: name.to_owned(), sort, range, fixed })
+        };
+        let term = Term::var(match self.rng.u8(..if self.extended { 7 } else { 6 }) {
+            0..=2 => Var::signal("x", Sort::Real),
+            3 => ranged("y", Sort::Real, false),
+            4 | 5 => ranged("n", Sort::Int, false),
+            _ => ranged("gain", Sort::Real, true),
+        });
+        if self.extended && self.rng.bool() { term.shifted(self.rng.i64(-2..=2)) } else { term }
+    }
+}

@@ -1,0 +1,101 @@
+//! Z3, for the linear real and integer constraints that the shortcuts leave open.
+
+use rustc_hash::FxHashMap;
+use z3::SatResult;
+use z3::ast::{Bool, Int, Real};
+
+use super::{Finding, Values, greedy};
+use crate::logic::Rational;
+use crate::solver::normal::{Atoms, Literal};
+use crate::solver::{Budget, Undecided, smt};
+
+/// Nearly every check ends within this effort, which is too short to need a watcher.
+const UNWATCHED_EFFORT: u32 = 50_000;
+
+pub struct Linear {
+    solver: z3::Solver,
+    variables: FxHashMap<usize, Real>,
+    /// Assuming one of these asserts its literal.
+    switches: FxHashMap<Literal, Bool>,
+}
+
+impl Linear {
+    pub fn new() -> Self {
+        let solver = z3::Solver::new();
+        smt::limit(&solver, Some(UNWATCHED_EFFORT));
+        Self { solver, variables: FxHashMap::default(), switches: FxHashMap::default() }
+    }
+
+    pub fn solve(
+        &mut self,
+        atoms: &Atoms,
+        literals: &[Literal],
+        budget: &Budget,
+    ) -> Result<Finding, Undecided> {
+        budget.check()?;
+        let switches: Vec<_> =
+            literals.iter().map(|&literal| self.switch(atoms, literal)).collect();
+        let mut result = self.solver.check_assumptions(&switches);
+        let watched = result == SatResult::Unknown;
+        if watched {
+            smt::limit(&self.solver, None);
+            result = smt::check(&self.solver, &switches, budget)?;
+        }
+        let finding = match result {
+            SatResult::Sat => Finding::Values(self.values(atoms, literals)?.into()),
+            SatResult::Unsat => {
+                let core = self.solver.get_unsat_core();
+                let used = literals.iter().zip(&switches).filter(|(_, on)| core.contains(on));
+                Finding::Clash(used.map(|(literal, _)| *literal).collect())
+            }
+            SatResult::Unknown => return Err(smt::gave_up(&self.solver)),
+        };
+        if watched {
+            smt::limit(&self.solver, Some(UNWATCHED_EFFORT));
+        }
+        Ok(finding)
+    }
+
+    fn values(&self, atoms: &Atoms, literals: &[Literal]) -> Result<Values, Undecided> {
+        let model = self.solver.get_model().ok_or_else(|| smt::gave_up(&self.solver))?;
+        let reads = greedy::mentions(atoms, literals).into_keys();
+        reads.map(|read| Ok((read, smt::value(&model, &self.variables[&read])?))).collect()
+    }
+
+    fn switch(&mut self, atoms: &Atoms, literal: Literal) -> Bool {
+        if let Some(known) = self.switches.get(&literal) {
+            return known.clone();
+        }
+        let terms = atoms.form(literal).sum.iter();
+        let terms: Vec<_> =
+            terms.map(|(read, k)| number(k) * self.variable(atoms, *read)).collect();
+        let (sum, cut) = (Real::add(&terms), atoms.cut(literal));
+        let below =
+            if cut.inclusive { sum.le(number(&cut.value)) } else { sum.lt(number(&cut.value)) };
+        let switch = Bool::new_const(format!("on{}", self.switches.len()));
+        self.solver.assert(switch.implies(if literal.above { below.not() } else { below }));
+        self.switches.insert(literal, switch.clone());
+        switch
+    }
+
+    fn variable(&mut self, atoms: &Atoms, read: usize) -> Real {
+        let declared = self.variables.entry(read).or_insert_with(|| {
+            let (var, name) = (&atoms.reads[read].var, format!("v{read}"));
+            let variable = if var.is_integral() {
+                Int::new_const(name).to_real()
+            } else {
+                Real::new_const(name)
+            };
+            if let Some((lo, hi)) = var.bounds() {
+                self.solver.assert(variable.ge(number(&lo)) & variable.le(number(&hi)));
+            }
+            variable
+        });
+        declared.clone()
+    }
+}
+
+fn number(value: &Rational) -> Real {
+    let (numerator, denominator) = (value.numerator().to_string(), value.denominator().to_string());
+    Real::from_rational_str(&numerator, &denominator).expect("Z3 reads every fraction of integers")
+}
