@@ -3,6 +3,7 @@
 mod check;
 mod compare;
 mod draw;
+mod export;
 mod files;
 mod input;
 mod isolate;
@@ -46,6 +47,8 @@ enum Command {
     Compare(compare::Args),
     /// Check a recorded trace against each requirement
     Monitor(monitor::Args),
+    /// Print the question of consistency for another solver
+    Export(export::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -59,6 +62,7 @@ pub fn main() -> ! {
         Command::Isolate(args) => isolate::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Monitor(args) => monitor::run(args),
+        Command::Export(args) => export::run(args),
         Command::Completions { shell } => completions(shell),
     };
     output::finish(outcome)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::input::Reading;
-use super::output::{Exit, Failure, print, print_error};
+use super::output::{Exit, Failure, print, remark};
 use super::solving::{Solving, undecided};
 use crate::analysis::Constraints;
 use crate::solver::{Answer, Engine, inspect};
@@ -29,7 +29,7 @@ pub fn run(Args { file, dot, stats, reading, solving }: Args) -> Result<Exit, Fa
     let inspects = dot || stats;
     if inspects && matches!(options.engine, Engine::Smt | Engine::Fol) {
         let why = "--dot and --stats describe the tableau; leave --engine out";
-        return Err(Failure::new(Exit::BadInput, why));
+        return Err(Failure::bad_input(why));
     }
     let outcome = solving.run(move |solver, budget| {
         // The process is about to end, so freeing a large file would only delay the answer.
@@ -40,7 +40,7 @@ pub fn run(Args { file, dot, stats, reading, solving }: Args) -> Result<Exit, Fa
         }
         let inspection = inspect(formulas, &options, dot, budget).map_err(undecided)?;
         if stats {
-            print_error(&inspection.statistics.to_string());
+            remark(&inspection.statistics.to_string());
         }
         Ok((inspection.answer, inspection.dot))
     });
@@ -51,6 +51,6 @@ pub fn run(Args { file, dot, stats, reading, solving }: Args) -> Result<Exit, Fa
         Err(failure @ Failure { exit: Exit::Undecided, .. }) => ("unknown", Err(failure), None),
         Err(failure) => return Err(failure),
     };
-    print(&drawing.map_or(format!("{verdict}\n"), |drawing| format!("// {verdict}\n{drawing}")));
+    print(drawing.map_or(format!("{verdict}\n"), |drawing| format!("// {verdict}\n{drawing}")));
     exit
 }
