@@ -20,6 +20,7 @@
 mod analysis;
 mod api;
 mod cli;
+mod import;
 mod logic;
 mod monitor;
 mod render;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::draw::Drawer;
 use super::output::{Exit, Failure, is_coloured};
-use crate::spec::{Disk, Spec};
+use crate::spec::{Diagnostic, Disk, Spec};
 use crate::syntax::{Dialect, Document, ReadError, read_source};
 
 #[derive(clap::Args, Clone, Copy)]
@@ -32,14 +32,16 @@ impl Reading {
         let spec = self.spec(path).map_err(|error| unreadable(path, &error))?;
         if spec.has_errors() {
             let errors = spec.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-            let mut drawer = Drawer::new(&spec, is_coloured(&std::io::stderr()));
-            return Err(Failure {
-                exit: Exit::BadInput,
-                text: errors.map(|e| drawer.draw(e)).collect(),
-            });
+            return Err(Failure { exit: Exit::BadInput, text: drawn(&spec, errors) });
         }
         Ok(spec)
     }
+}
+
+/// Diagnostics as they go to standard error.
+pub fn drawn<'a>(spec: &Spec, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) -> String {
+    let mut drawer = Drawer::new(spec, is_coloured(&std::io::stderr()));
+    diagnostics.into_iter().map(|diagnostic| drawer.draw(diagnostic)).collect()
 }
 
 pub fn is_stdin(path: &Path) -> bool {

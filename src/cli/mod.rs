@@ -5,6 +5,8 @@ mod compare;
 mod draw;
 mod export;
 mod files;
+mod fmt;
+mod import;
 mod input;
 mod isolate;
 mod monitor;
@@ -49,6 +51,10 @@ enum Command {
     Monitor(monitor::Args),
     /// Print the question of consistency for another solver
     Export(export::Args),
+    /// Print a Breach, RTAMT or C2PO file as a .stlr file
+    Import(import::Args),
+    /// Format files in place
+    Fmt(fmt::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -63,6 +69,8 @@ pub fn main() -> ! {
         Command::Compare(args) => compare::run(args),
         Command::Monitor(args) => monitor::run(args),
         Command::Export(args) => export::run(args),
+        Command::Import(args) => import::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     output::finish(outcome)

@@ -2,6 +2,9 @@
 
 use crate::syntax::{Document, Span, SyntaxError};
 
+/// Of errors, and of warnings. Nobody reads more, and an editor slows down.
+pub(super) const MAX_DIAGNOSTICS: usize = 1_000;
+
 /// An index into `Spec::files`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub usize);
@@ -119,7 +122,7 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 
-    pub(super) fn of_syntax(file: FileId, error: SyntaxError) -> Self {
+    fn of_syntax(file: FileId, error: SyntaxError) -> Self {
         let code = if error.past_limit { code::LIMIT } else { code::SYNTAX };
         let diagnostic = Self::error(code, Place { file, span: error.span }, error.message);
         let Some((span, text)) = error.replacement else { return diagnostic };
@@ -134,5 +137,21 @@ impl Diagnostic {
 
 /// A document's syntax errors alone, as the root file. `Spec::diagnostics` has them too.
 pub fn syntax_diagnostics(document: &Document) -> Vec<Diagnostic> {
-    document.errors().map(|error| Diagnostic::of_syntax(FileId::ROOT, error)).collect()
+    syntax_diagnostics_in(FileId::ROOT, document)
+}
+
+/// Of a file for another tool only the first is given, with the way to convert the file.
+pub(super) fn syntax_diagnostics_in(file: FileId, document: &Document) -> Vec<Diagnostic> {
+    let errors = document.errors().map(|error| Diagnostic::of_syntax(file, error));
+    let Some(tool) = document.written_for() else { return errors.take(MAX_DIAGNOSTICS).collect() };
+    let with_advice = |first: Diagnostic| {
+        let message = format!(
+            "this looks like a file for {}; convert it with `stlr import --from {}`",
+            tool.name(),
+            tool.flag()
+        );
+        Diagnostic::error(code::SYNTAX, first.place, message)
+            .with_related(first.place, format!("if it is not: {}", first.message))
+    };
+    errors.take(1).map(with_advice).collect()
 }

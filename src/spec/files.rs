@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{Error, ErrorKind};
 use std::path::{Component, Path, PathBuf};
 
+use super::diagnostic::syntax_diagnostics_in;
 use super::{Diagnostic, FileId, Include, Place, SourceFile, code};
 use crate::syntax::ast::Statement;
 use crate::syntax::limits::MAX_FILES;
@@ -41,7 +42,9 @@ pub(super) struct Files {
 impl Files {
     pub fn gather(root: SourceFile, loader: &dyn Loader) -> Self {
         let mut files = Self::default();
-        let mut open = vec![(files.add(root), 0)];
+        let is_foreign = root.document.written_for().is_some();
+        let root = files.add(root);
+        let mut open = if is_foreign { Vec::new() } else { vec![(root, 0)] };
         while let Some((file, next)) = open.last_mut() {
             let (file, index) = (*file, *next);
             *next += 1;
@@ -62,8 +65,7 @@ impl Files {
 
     fn add(&mut self, file: SourceFile) -> FileId {
         let id = FileId(self.files.len());
-        let errors = file.document.errors().take(super::lower::MAX_DIAGNOSTICS);
-        self.diagnostics.extend(errors.map(|error| Diagnostic::of_syntax(id, error)));
+        self.diagnostics.extend(syntax_diagnostics_in(id, &file.document));
         self.identities.push(file.path.as_deref().map(identity));
         self.files.push(file);
         id

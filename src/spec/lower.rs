@@ -8,6 +8,7 @@ use std::path::Path;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::Slot;
+use super::diagnostic::MAX_DIAGNOSTICS;
 use super::files::Files;
 use super::time::Time;
 use super::value::{Condition, Value, Want};
@@ -16,9 +17,6 @@ use crate::logic::Formula;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::limits::{MAX_NESTING, deeper};
 use crate::syntax::{Document, Function, Item, Keyword, Span, TokenKind};
-
-/// Of errors, and of warnings. Nobody reads more, and an editor slows down.
-pub const MAX_DIAGNOSTICS: usize = 1_000;
 
 /// An item in its file.
 #[derive(Clone, Copy)]

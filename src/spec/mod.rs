@@ -27,4 +27,5 @@ pub use diagnostic::{
 pub use files::{Disk, Loader};
 pub use lints::ALLOWABLE;
 pub use model::{Block, Include, SourceFile, Spec};
+pub use names::nearest;
 pub use symbol::{Meaning, Symbol, SymbolId, SymbolKind};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Clause, Diagnostic, FileId, Place, Symbol, SymbolId};
 use crate::logic::{Formula, Rational, Step, Var};
@@ -73,6 +73,14 @@ impl Block {
 }
 
 impl Spec {
+    /// A file that is not lowered, for drawing diagnostics about its text.
+    pub fn of_text(path: &Path, document: Document) -> Self {
+        Self {
+            files: vec![SourceFile { path: Some(path.to_owned()), document }],
+            ..Self::default()
+        }
+    }
+
     /// A file with errors is never called consistent.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)

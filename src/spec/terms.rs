@@ -1,13 +1,11 @@
 //! Numbers, durations and linear arithmetic.
 
-use dashu_base::BitTest;
-
 use super::code;
 use super::lower::Lowering;
 use super::value::{Value, Want};
 use crate::logic::{Part, Rational, Term};
 use crate::syntax::ast::{Arithmetic, Expr, ExprKind};
-use crate::syntax::limits::{MAX_CASES, MAX_DIGITS, MAX_TERM_WORK};
+use crate::syntax::limits::{MAX_CASES, MAX_DIGITS, MAX_TERM_WORK, bits, has_too_many_digits};
 use crate::syntax::{Function, Span, Unit, number_value};
 
 /// A term, which is a constant number of seconds if it has a unit.
@@ -238,12 +236,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn weigh_number(&mut self, number: &Rational, span: Span) -> Option<()> {
-        let bits = number.numerator().bit_len().max(number.denominator().bit_len());
-        // A decimal digit takes just under 10/3 bits.
-        if 3 * bits > 10 * MAX_DIGITS {
+        if has_too_many_digits(number) {
             return self.too_many_digits(span);
         }
-        self.spend(1 + (bits / 512).pow(2), span)
+        self.spend(1 + (bits(number) / 512).pow(2), span)
     }
 
     pub fn spend(&mut self, work: usize, span: Span) -> Option<()> {

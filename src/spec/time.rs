@@ -246,7 +246,7 @@ impl<'a> Lowering<'a> {
 
     pub fn report_misfits(&mut self) {
         let mut misfits = std::mem::take(&mut self.time.misfits);
-        misfits.truncate(super::lower::MAX_DIAGNOSTICS);
+        misfits.truncate(super::diagnostic::MAX_DIAGNOSTICS);
         let (Some(Some(step)), Some((site, expr))) =
             (self.time.step.value.clone(), self.time.step.source)
         else {

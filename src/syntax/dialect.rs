@@ -15,15 +15,15 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// The extension decides; for `.stl` and for an unknown or missing one, the first words do.
+    /// A `.stlr` file, and any that opens with a declaration or a block, is not plain.
     pub fn of(path: Option<&Path>, text: &str) -> Self {
         let extension = path.and_then(Path::extension).map(|e| e.to_ascii_lowercase());
-        match extension.as_ref().and_then(|extension| extension.to_str()) {
-            Some("stlr") => Self::Stlr,
-            Some("mltl" | "ltlf") => Self::Mltl,
-            Some("stl") if scanner::opens_with_item(text) != Some(true) => Self::Stl,
-            _ if scanner::opens_with_item(text) == Some(false) => Self::Stl,
-            _ => Self::Stlr,
+        let opens_with_item = scanner::opens_with_item(text);
+        match (extension.as_ref().and_then(|extension| extension.to_str()), opens_with_item) {
+            (Some("stlr"), _) | (_, Some(true)) => Self::Stlr,
+            (Some("mltl" | "ltlf"), _) => Self::Mltl,
+            (Some("stl"), _) | (_, Some(false)) => Self::Stl,
+            (_, None) => Self::Stlr,
         }
     }
 

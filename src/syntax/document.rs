@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use ropey::Rope;
 
+use super::ast::Statement;
 use super::item::Parsed;
 use super::limits::MAX_FILE_BYTES;
-use super::{Dialect, Item, ReadError, Span, SyntaxError, Token, is_3d_model, scanner};
+use super::{Dialect, Item, ReadError, Span, SyntaxError, Token, Tool, is_3d_model, scanner};
 
 /// A clone is a snapshot, and costs no more than a pointer's.
 #[derive(Clone, Debug)]
@@ -119,6 +120,16 @@ impl Document {
         self.items.iter().flat_map(|item| {
             item.tokens.iter().map(|token| Token { span: item.locate(token.span), ..*token })
         })
+    }
+
+    /// The other tool that this was written for, if it is malformed and has that tool's marks.
+    pub fn written_for(&self) -> Option<Tool> {
+        let is_block = |item: &Item| matches!(item.statement, Some(Statement::Block { .. }));
+        let is_sound = self.items.iter().all(|item| item.errors.is_empty());
+        if is_sound || self.items.iter().any(is_block) {
+            return None;
+        }
+        Tool::detect(&Cow::from(&self.rope))
     }
 
     /// Every syntax error, with spans of the document.

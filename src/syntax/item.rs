@@ -112,7 +112,7 @@ impl Item {
 }
 
 /// Counts LF, CR and CRLF.
-pub(super) fn line_ends(text: &str) -> usize {
+pub fn line_ends(text: &str) -> usize {
     text.matches(['\n', '\r']).count() - text.matches("\r\n").count()
 }
 

@@ -12,8 +12,8 @@ pub fn token_from(text: &str, offset: usize) -> Option<Token> {
     let start = text.len() - rest.len();
     let (kind, length) = match rest.chars().next()? {
         first if starts_word(first) => (TokenKind::Name, length_of(rest, continues_word)),
-        '0'..='9' => (TokenKind::Number, number(rest)),
-        '.' if digits(&rest[1..]) > 0 => (TokenKind::Number, number(rest)),
+        '0'..='9' => (TokenKind::Number, number_length(rest)),
+        '.' if digits(&rest[1..]) > 0 => (TokenKind::Number, number_length(rest)),
         '"' | '“' | '”' | '„' => string(rest),
         '#' => comment(rest),
         '/' if rest[1..].starts_with(['/', '*']) => comment(rest),
@@ -35,7 +35,7 @@ pub fn is_line_end(c: char) -> bool {
 }
 
 /// Documents and old editors leave invisible marks: zero-width spaces, direction marks, Ctrl-Z.
-fn is_space(c: char) -> bool {
+pub fn is_space(c: char) -> bool {
     c.is_whitespace()
         || matches!(c, '\u{1A}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{FEFF}')
 }
@@ -57,7 +57,7 @@ fn digits(text: &str) -> usize {
     text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
-fn number(text: &str) -> usize {
+pub fn number_length(text: &str) -> usize {
     let mut length = digits(text);
     if text[length..].starts_with('.') {
         length += 1 + digits(&text[length + 1..]);

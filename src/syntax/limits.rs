@@ -1,5 +1,9 @@
 //! How much a file may hold. `docs/limits.md` states these to users.
 
+use dashu_base::BitTest;
+
+use crate::logic::Rational;
+
 pub const MAX_FILE_BYTES: usize = 8 << 20;
 
 /// A file and all that it includes.
@@ -19,6 +23,16 @@ pub const MAX_CASES: usize = 1_000;
 
 /// The parts of all the terms that lowering makes. A long number counts as many.
 pub const MAX_TERM_WORK: usize = 10_000_000;
+
+/// The bits of the longer of its numerator and denominator.
+pub fn bits(number: &Rational) -> usize {
+    number.numerator().bit_len().max(number.denominator().bit_len())
+}
+
+pub fn has_too_many_digits(number: &Rational) -> bool {
+    // A decimal digit takes just under 10/3 bits.
+    3 * bits(number) > 10 * MAX_DIGITS
+}
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack if need be.
 pub fn deeper<T>(level: impl FnOnce() -> T) -> T {

@@ -1,4 +1,6 @@
 mod check;
+mod fmt;
+mod import;
 mod monitor;
 mod process;
 mod solve;

@@ -1,0 +1,218 @@
+//! Arrays, structures and aggregation over arrays, all of which are written out.
+
+use std::rc::Rc;
+
+use super::C2po;
+use super::expressions::Scalar;
+use crate::import::code::Code;
+use crate::import::parser::{Shape, Tree};
+use crate::import::{Result, refuse};
+use crate::syntax::Span;
+use crate::syntax::limits::deeper;
+
+/// How deeply arrays and structures may nest, and how many elements may be counted.
+const MOST: usize = 64;
+
+#[derive(Clone)]
+pub enum Object<'a> {
+    Scalar(Scalar),
+    Array(Parts<'a>),
+    /// With the name of its type.
+    Struct(&'a str, Parts<'a>),
+}
+
+#[derive(Clone)]
+pub struct Parts<'a> {
+    objects: Rc<[Object<'a>]>,
+    depth: usize,
+}
+
+impl<'a> Parts<'a> {
+    fn new(objects: Vec<Object<'a>>, span: Span) -> Result<Self> {
+        let depths = objects.iter().map(|object| match object {
+            Object::Scalar(_) => 0,
+            Object::Array(parts) | Object::Struct(_, parts) => parts.depth,
+        });
+        match depths.max().unwrap_or(0) {
+            MOST.. => refuse(span, format!("arrays nest deeper than the limit of {MOST} here")),
+            below => Ok(Self { objects: objects.into(), depth: below + 1 }),
+        }
+    }
+}
+
+impl<'a> std::ops::Deref for Parts<'a> {
+    type Target = [Object<'a>];
+
+    fn deref(&self) -> &Self::Target {
+        &self.objects
+    }
+}
+
+impl Object<'_> {
+    pub fn scalar(self, span: Span) -> Result<Scalar> {
+        match self {
+            Self::Scalar(scalar) => Ok(scalar),
+            _ => refuse(span, "an array or a structure cannot stand here; pick one of its parts"),
+        }
+    }
+
+    fn size(&self) -> usize {
+        if let Self::Scalar(scalar) = self { scalar.size() } else { 1 }
+    }
+}
+
+impl<'a> C2po<'a> {
+    /// An input, with a signal `a_0`, `a_1`, … for each element of an array.
+    pub fn signals(
+        &mut self,
+        name: &str,
+        ty: &str,
+        lengths: &[Option<usize>],
+        span: Span,
+        symbols: &mut Vec<String>,
+    ) -> Result<Object<'a>> {
+        self.output.spend(256 + name.len(), span)?;
+        match lengths {
+            [] => {
+                let symbol = self.output.symbol(name);
+                let code = if ty == "bool" {
+                    Code::proposition(&symbol)
+                } else {
+                    Code::quantity(&symbol, None)
+                };
+                symbols.push(symbol);
+                Ok(Object::Scalar(Scalar::new(code, ty == "int")))
+            }
+            [inner @ .., Some(length @ 1..)] if inner.len() < MOST => {
+                let element =
+                    |index| self.signals(&format!("{name}_{index}"), ty, inner, span, symbols);
+                Ok(Object::Array(Parts::new(
+                    (0..*length).map(element).collect::<Result<_>>()?,
+                    span,
+                )?))
+            }
+            _ => refuse(span, "an array that is an input needs a length, as in `int[3]`"),
+        }
+    }
+
+    pub fn object(&mut self, tree: &Tree<'a>) -> Result<Object<'a>> {
+        let object = deeper(|| match (tree.shape, tree.text) {
+            (Shape::Name, "true" | "false") => {
+                Ok(Object::Scalar(Scalar::new(Code::proposition(tree.text), false)))
+            }
+            (Shape::Name, "TAU") => {
+                refuse(tree.span, "the time `TAU` has no counterpart; use an input")
+            }
+            (Shape::Name, name) => {
+                self.used.insert(name);
+                match self.names.get(name) {
+                    Some(object) => Ok(object.clone()),
+                    None => {
+                        refuse(tree.span, format!("`{name}` is not declared; add it under `INPUT`"))
+                    }
+                }
+            }
+            (Shape::Set, _) => Ok(Object::Array(self.parts(tree)?)),
+            (Shape::Call, name)
+                if self.structs.get(name).is_some_and(|f| f.len() == tree.parts.len()) =>
+            {
+                Ok(Object::Struct(name, self.parts(tree)?))
+            }
+            (Shape::Member | Shape::Index, _) => self.part(tree),
+            (Shape::Aggregate, _) => Ok(Object::Scalar(Scalar::new(self.aggregate(tree)?, false))),
+            _ => self.operation(tree).map(Object::Scalar),
+        })?;
+        let size = match (&object, tree.shape) {
+            (Object::Array(parts), _) => parts.iter().map(Object::size).sum(),
+            (_, Shape::Name | Shape::Member | Shape::Index | Shape::Number) => object.size(),
+            _ => 0,
+        };
+        self.output.spend(8 + size, tree.span)?;
+        Ok(object)
+    }
+
+    fn parts(&mut self, tree: &Tree<'a>) -> Result<Parts<'a>> {
+        Parts::new(
+            tree.parts.iter().map(|part| self.object(part)).collect::<Result<_>>()?,
+            tree.span,
+        )
+    }
+
+    fn part(&mut self, tree: &Tree<'a>) -> Result<Object<'a>> {
+        let whole = self.object(&tree.parts[0])?;
+        let indices: Option<Vec<usize>> =
+            tree.parts[1..].iter().map(|i| i.text.parse().ok()).collect();
+        let part = match (&whole, indices.as_deref()) {
+            (Object::Struct(name, parts), Some([])) => {
+                let index = self.structs[name].iter().position(|field| *field == tree.text);
+                index.and_then(|index| parts.get(index)).cloned()
+            }
+            (Object::Array(parts), Some(&[index])) => parts.get(index).cloned(),
+            (Object::Array(parts), Some(&[first, last])) => match parts.get(first..=last) {
+                Some(slice) => Some(Object::Array(Parts::new(slice.to_vec(), tree.span)?)),
+                None => None,
+            },
+            _ => None,
+        };
+        part.map_or_else(|| refuse(tree.span, "there is no such part; check its name or index"), Ok)
+    }
+
+    fn aggregate(&mut self, tree: &Tree<'a>) -> Result<Code> {
+        let [name, set, count @ .., body] = &tree.parts[..] else { return tree.unsupported() };
+        let (Shape::Name, Object::Array(elements)) = (name.shape, self.object(set)?) else {
+            return refuse(tree.span, "this needs a name and an array, as in `(x: {a, b})`");
+        };
+        let shadowed = self.names.remove(name.text);
+        let mut cases = Vec::new();
+        for element in elements.iter() {
+            self.names.insert(name.text, element.clone());
+            cases.push(self.condition(body)?);
+        }
+        self.names.remove(name.text);
+        self.names.extend(shadowed.map(|object| (name.text, object)));
+
+        let count = match (tree.text, count) {
+            ("foreach", []) => return Ok(all(cases)),
+            ("forsome", []) => return Ok(any(cases)),
+            (_, [count]) if cases.len() <= MOST => self.scalar(count)?.code.value,
+            _ => None,
+        };
+        let count = count.filter(|count| count.is_int());
+        let Some(count) = count.and_then(|count| u32::try_from(count.numerator()).ok()) else {
+            return tree.unsupported();
+        };
+        let mut at_least = |more| self.at_least(count as usize + more, &cases, tree.span);
+        match tree.text {
+            "foratleast" => at_least(0),
+            "foratmost" => Ok(at_least(1)?.negated()),
+            "forexactly" => Ok(at_least(0)?.join("and", at_least(1)?.negated())),
+            _ => tree.unsupported(),
+        }
+    }
+
+    fn at_least(&mut self, count: usize, cases: &[Code], span: Span) -> Result<Code> {
+        if count == 0 {
+            return Ok(all(Vec::new()));
+        }
+        let mut choices = Vec::new();
+        for (index, first) in cases.iter().enumerate().take((cases.len() + 1).saturating_sub(count))
+        {
+            self.output.spend(64 + first.text.len(), span)?;
+            choices.push(match count {
+                1 => first.clone(),
+                _ => {
+                    first.clone().join("and", self.at_least(count - 1, &cases[index + 1..], span)?)
+                }
+            });
+        }
+        Ok(any(choices))
+    }
+}
+
+pub fn all(parts: Vec<Code>) -> Code {
+    parts.into_iter().reduce(|all, part| all.join("and", part)).unwrap_or(Code::proposition("true"))
+}
+
+pub fn any(parts: Vec<Code>) -> Code {
+    parts.into_iter().reduce(|any, part| any.join("or", part)).unwrap_or(Code::proposition("false"))
+}

@@ -1,0 +1,244 @@
+//! stlr expressions as text, with the parentheses that they need and those that help a reader.
+
+use super::parser::{Shape, Tree};
+use super::{Result, refuse};
+use crate::logic::{Rational, number};
+use crate::syntax::limits::{MAX_DIGITS, MAX_FILE_BYTES, has_too_many_digits};
+use crate::syntax::{Span, Unit, number_value};
+
+#[derive(Clone)]
+pub struct Code {
+    pub text: String,
+    pub is_condition: bool,
+    /// Of a constant; in seconds if it is a duration.
+    pub value: Option<Rational>,
+    level: Level,
+}
+
+/// Loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Arrow,
+    Or,
+    And,
+    Until,
+    Timed,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Sign,
+    Atom,
+}
+
+impl Code {
+    fn condition(text: String, level: Level) -> Self {
+        Self { text, is_condition: true, value: None, level }
+    }
+
+    pub fn proposition(name: &str) -> Self {
+        Self::condition(name.to_owned(), Level::Atom)
+    }
+
+    pub fn quantity(name: &str, value: Option<Rational>) -> Self {
+        Self { text: name.to_owned(), is_condition: false, value, level: Level::Atom }
+    }
+
+    pub fn constant(value: Rational) -> Self {
+        let text = number::exact(&value);
+        let level = if text.contains(['/', '-']) { Level::Product } else { Level::Atom };
+        Self { text, is_condition: false, value: Some(value), level }
+    }
+
+    pub fn literal(tree: &Tree) -> Result<Self> {
+        match number_value(tree.text) {
+            Some(value) if tree.text.contains(['e', 'E']) => {
+                Ok(Self::quantity(tree.text, Some(value)))
+            }
+            Some(value) => Ok(Self::constant(value)),
+            None => too_many_digits(tree.span),
+        }
+    }
+
+    /// A name that is defined as this.
+    pub fn named(&self, name: &str) -> Self {
+        Self { is_condition: self.is_condition, ..Self::quantity(name, self.value.clone()) }
+    }
+
+    /// This number as a count of a unit of time.
+    pub fn in_unit(self, unit: Unit) -> Self {
+        let value = self.value.as_ref().map(|count| count * unit.seconds());
+        if self.level == Level::Atom
+            && !self.text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        {
+            return Self::quantity(&(self.text + unit.name()), value);
+        }
+        let text = format!("{} * 1{}", self.within(Level::Product), unit.name());
+        Self { text, is_condition: false, value, level: Level::Product }
+    }
+
+    fn within(self, level: Level) -> String {
+        if self.level >= level { self.text } else { format!("({})", self.text) }
+    }
+
+    /// After `not` or a temporal operator.
+    fn operand(self) -> String {
+        let level = if matches!(self.level, Level::Timed | Level::Not) {
+            Level::Timed
+        } else {
+            Level::Atom
+        };
+        self.within(level)
+    }
+
+    pub fn negated(self) -> Self {
+        Self::condition(format!("not {}", self.operand()), Level::Not)
+    }
+
+    /// Applies an operator such as `always[0, 5]`.
+    pub fn under(self, operator: &str) -> Self {
+        Self::condition(format!("{operator} {}", self.operand()), Level::Timed)
+    }
+
+    /// Applies `and`, `or`, `->`, `<->`, `xor` or an operator such as `until[0, 5]`.
+    pub fn join(self, operator: &str, right: Self) -> Self {
+        let level = match operator {
+            "xor" => return self.join("<->", right).negated(),
+            "->" | "<->" => Level::Arrow,
+            "or" => Level::Or,
+            "and" => Level::And,
+            _ => Level::Until,
+        };
+        let side = |code: Self, is_right: bool| match (level, code.level) {
+            (Level::And, Level::And) | (Level::Or, Level::Or) => code.text,
+            (Level::Arrow, Level::Timed) if is_right => code.text,
+            (Level::Arrow, Level::And | Level::Or) if !code.text.starts_with("always") => code.text,
+            _ => code.within(Level::Not),
+        };
+        let text = side(self, false) + " " + operator + " " + &side(right, true);
+        Self::condition(text, level)
+    }
+
+    pub fn compare(self, relation: &str, right: Self) -> Self {
+        let text = self.within(Level::Sum) + " " + relation + " " + &right.within(Level::Sum);
+        Self::condition(text, Level::Comparison)
+    }
+
+    pub fn opposite(self) -> Self {
+        let value = self.value.as_ref().map(|value| -value);
+        Self {
+            text: format!("-{}", self.within(Level::Atom)),
+            is_condition: false,
+            value,
+            level: Level::Sign,
+        }
+    }
+
+    /// Applies `+`, `-`, `*`, `/`, or `^` to constants.
+    pub fn calculate(self, operator: &str, right: Self, span: Span) -> Result<Self> {
+        let value = match (operator, &self.value, &right.value) {
+            ("^", Some(base), Some(exponent)) => return power(base, exponent, span),
+            ("^", ..) | ("*", None, None) | ("/", _, None) => {
+                let message = "this term is not linear; put a signal of its own in its place";
+                return refuse(span, message);
+            }
+            ("/", _, Some(divisor)) if divisor.is_zero() => {
+                return refuse(span, "this divides by zero; change the divisor");
+            }
+            ("+", Some(left), Some(right)) => Some(left + right),
+            ("-", Some(left), Some(right)) => Some(left - right),
+            ("*", Some(left), Some(right)) => Some(left * right),
+            ("/", Some(left), Some(right)) => Some(left / right),
+            _ => None,
+        };
+        if value.as_ref().is_some_and(has_too_many_digits) {
+            return too_many_digits(span);
+        }
+        let (level, tighter) = match operator {
+            "+" | "-" => (Level::Sum, Level::Product),
+            _ => (Level::Product, Level::Sign),
+        };
+        let text = self.within(level) + " " + operator + " " + &right.within(tighter);
+        Ok(Self { text, is_condition: false, value, level })
+    }
+
+    pub fn call(function: &str, arguments: Vec<Self>) -> Self {
+        let values: Option<Vec<&Rational>> = arguments.iter().map(|a| a.value.as_ref()).collect();
+        let value = values.and_then(|values| match function {
+            "abs" => Some(values[0].clone().max(-values[0])),
+            "min" => values.into_iter().min().cloned(),
+            "max" => values.into_iter().max().cloned(),
+            _ => Some(values[0].clone()),
+        });
+        let is_condition = arguments[0].is_condition;
+        let texts: Vec<String> = arguments.into_iter().map(|argument| argument.text).collect();
+        let text = format!("{function}({})", texts.join(", "));
+        Self { text, is_condition, value, level: Level::Atom }
+    }
+
+    /// Translates a number, a sign, arithmetic, `abs`, `min` or `max`; anything else is refused.
+    pub fn arithmetic<'a>(
+        tree: &Tree<'a>,
+        mut term: impl FnMut(&Tree<'a>) -> Result<Self>,
+    ) -> Result<Self> {
+        match (tree.shape, tree.text, &tree.parts[..]) {
+            _ if tree.window.is_some() => tree.unsupported(),
+            (Shape::Number, ..) => Self::literal(tree),
+            (Shape::Prefix, "-", [operand]) => Ok(term(operand)?.opposite()),
+            (Shape::Prefix, "+", [operand]) => term(operand),
+            (Shape::Infix, "+" | "-" | "*" | "/" | "^", _) => {
+                fold(tree, term, |left, right| left.calculate(tree.text, right, tree.span))
+            }
+            (Shape::Call, "pow", [_, _]) => {
+                fold(tree, term, |base, exponent| base.calculate("^", exponent, tree.span))
+            }
+            (Shape::Call, "abs", [_]) | (Shape::Call, "min" | "max", [_, _]) => {
+                Ok(Self::call(tree.text, tree.parts.iter().map(term).collect::<Result<_>>()?))
+            }
+            _ => tree.unsupported(),
+        }
+    }
+
+    /// Refuses text that has grown, by repeating its parts, past the size of any file.
+    pub fn bounded(self, span: Span) -> Result<Self> {
+        if self.text.len() > MAX_FILE_BYTES {
+            return too_large(span);
+        }
+        Ok(self)
+    }
+}
+
+/// Translates a tree's parts, and combines them from left to right.
+pub fn fold<'a, T>(
+    tree: &Tree<'a>,
+    mut translate: impl FnMut(&Tree<'a>) -> Result<T>,
+    mut combine: impl FnMut(T, T) -> Result<T>,
+) -> Result<T> {
+    let first = translate(&tree.parts[0])?;
+    tree.parts[1..].iter().try_fold(first, |left, right| combine(left, translate(right)?))
+}
+
+fn power(base: &Rational, exponent: &Rational, span: Span) -> Result<Code> {
+    let count = i16::try_from(exponent.numerator()).ok().filter(|_| exponent.is_int());
+    let Some(count) = count.filter(|count| *count >= 0 || !base.is_zero()) else {
+        return refuse(span, "this power is not an exact number; write its value");
+    };
+    let factor = if count < 0 { Rational::ONE / base } else { base.clone() };
+    let mut value = Rational::ONE;
+    for _ in 0..count.unsigned_abs() {
+        value *= &factor;
+        if has_too_many_digits(&value) {
+            return too_many_digits(span);
+        }
+    }
+    Ok(Code::constant(value))
+}
+
+fn too_many_digits<T>(span: Span) -> Result<T> {
+    refuse(span, format!("this number has more digits than the limit of {MAX_DIGITS}; scale it"))
+}
+
+pub fn too_large<T>(span: Span) -> Result<T> {
+    let limit = MAX_FILE_BYTES >> 20;
+    refuse(span, format!("written out, this passes the limit of {limit} MiB; simplify it"))
+}

@@ -1,0 +1,52 @@
+use std::fs;
+
+use crate::support::{Folder, pipe, shared};
+
+#[test]
+fn what_cannot_be_translated_is_located_and_nothing_is_printed() {
+    let run = pipe("import --from rtamt -", "float x\nout = always[0:1] (sqrt(x) > 1)");
+    assert_eq!(run.exits(2).says("<stdin>:2:20").says("`sqrt`").stdout, "");
+}
+
+#[test]
+fn the_flags_supply_what_the_file_lacks() {
+    let source = "phi := alw (ev_[0, 0.5] (x[t] > 0))";
+    pipe("import --from breach -", source).exits(2).says("--horizon");
+    pipe("import --from breach - --horizon 9 --step 0.2s", source).exits(2).says("--step 100ms");
+    pipe("import --from breach - --horizon 2.5", source).exits(2).says("whole number");
+    let run = pipe("import --from breach - --horizon 1min --step 1/30s", source).exits(0);
+    pipe("check -", run.says("horizon 1min").stdout).exits(0);
+}
+
+#[test]
+fn real_files_point_to_import_and_then_get_a_verdict() {
+    let Some(real_files) = shared("real-files") else { return };
+    let mut imported = 0;
+    for path in real_files.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let Some(tool) = ["breach", "rtamt", "c2po"].into_iter().find(|t| name.starts_with(t))
+        else {
+            continue;
+        };
+        let folder = Folder::with(&[(name, &fs::read_to_string(&path).unwrap())]);
+        folder.run(&format!("check {name}")).exits(2).says(&format!("stlr import --from {tool}"));
+        let text =
+            folder.run(&format!("import --from {tool} --horizon 100 {name}")).exits(0).stdout;
+        pipe("fmt --check -", &text).exits(0);
+        let verdict = pipe("sat -", &text).stdout;
+        assert!(matches!(&*verdict, "sat\n" | "unsat\n"), "{name}: {verdict}");
+        imported += 1;
+    }
+    assert_eq!(imported, 12);
+}
+
+#[test]
+fn one_specification_of_the_cubesat_makes_five_vacuous() {
+    let Some(path) = shared("real-files/c2po_cysat_eps.c2po") else { return };
+    let text = pipe("import --from c2po --horizon 100 -", fs::read(path).unwrap()).exits(0).stdout;
+    let vacuous = pipe("check --format json -", text).exits(0).diagnostics("vacuous");
+    for block in ["SPEC1", "SPEC15", "SPEC16", "SPEC17", "SPEC18"] {
+        let found = vacuous.iter().find(|diagnostic| diagnostic["block"] == block).expect(block);
+        assert!(found["message"].as_str().unwrap().contains("`SPEC3`"), "{found}");
+    }
+}
