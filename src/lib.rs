@@ -20,8 +20,10 @@
 mod analysis;
 mod api;
 mod cli;
+mod ide;
 mod import;
 mod logic;
+mod lsp;
 mod monitor;
 mod render;
 mod signal;

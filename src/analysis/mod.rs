@@ -34,7 +34,7 @@ pub use isolate::{comment_out, isolate};
 pub use question::answer_questions;
 pub use report::{Report, Status, Verdict, code};
 pub use witness::{NoExample, Scope, Shown, Wanted, example};
-pub use wording::block_names;
+pub use wording::{MOST_LINKS, block_names};
 
 use crate::solver::{Budget, Solver};
 use crate::spec::Spec;

@@ -9,6 +9,7 @@ mod fmt;
 mod import;
 mod input;
 mod isolate;
+mod lsp;
 mod monitor;
 mod output;
 mod parallel;
@@ -55,6 +56,8 @@ enum Command {
     Import(import::Args),
     /// Format files in place
     Fmt(fmt::Args),
+    /// Run the language server, for an editor
+    Lsp(lsp::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -71,6 +74,7 @@ pub fn main() -> ! {
         Command::Export(args) => export::run(args),
         Command::Import(args) => import::run(&args),
         Command::Fmt(args) => fmt::run(&args),
+        Command::Lsp(args) => lsp::run(args),
         Command::Completions { shell } => completions(shell),
     };
     output::finish(outcome)

@@ -1,0 +1,336 @@
+//! What can be typed at the cursor. It goes by tokens, since the item there is usually unfinished.
+
+use crate::logic::{Relation, Sort};
+use crate::spec::{ALLOWABLE, FileId, Meaning, Spec, Symbol, SymbolKind};
+use crate::syntax::{Document, Keyword, Prefix, Span, TokenKind};
+
+use super::cursor::token_at;
+use super::declaration::declaration;
+use super::vocabulary::{WORDS, Word};
+
+pub struct Completion {
+    pub label: String,
+    pub kind: CompletionKind,
+    pub detail: String,
+    pub doc: Option<String>,
+    /// What to insert in place of the label, with `${1:placeholders}`.
+    pub snippet: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompletionKind {
+    Symbol(SymbolKind),
+    Keyword,
+    Pattern,
+}
+
+/// A name, what it asks for, and its text. `ALWAYS` and `TIME` are filled in to suit the file.
+#[rustfmt::skip]
+const PATTERNS: [[&str; 3]; 8] = [
+    ["response", "Bounded response: each trigger is answered in time.",
+        "ALWAYS (${1:trigger} -> eventually[0, ${2:TIME}] ${3:response})"],
+    ["settling", "Settling: a value comes near its target in time, and stays there.",
+        "eventually[0, ${1:TIME}] always[0, ${2:TIME}] abs(${3:value} - ${4:target}) <= ${5:0.1}"],
+    ["invariant", "Invariant: a value stays within its limits.",
+        "ALWAYS ${1:0} <= ${2:value} <= ${3:100}"],
+    ["exclusion", "Mutual exclusion: two things never hold together.",
+        "ALWAYS not (${1:first} and ${2:second})"],
+    ["recurrence", "Recurrence: something happens again and again.",
+        "ALWAYS eventually[0, ${1:TIME}] ${2:heartbeat}"],
+    ["dwell", "Minimum duration: once something starts, it lasts.",
+        "ALWAYS (rise(${1:state}) -> always[0, ${2:TIME}] ${1:state})"],
+    ["precedence", "Precedence: an effect needs a recent cause.",
+        "ALWAYS (${1:effect} -> once[0, ${2:TIME}] ${3:cause})"],
+    ["rate_limit", "Rate limit: a value changes little from step to step.",
+        "ALWAYS abs(next(${1:value}) - ${1:value}) <= ${2:1}"],
+];
+
+enum Context<'a> {
+    Nothing,
+    Item,
+    Type,
+    Attribute,
+    Code,
+    Constant,
+    /// After `name ==`.
+    ComparedWith(&'a str),
+    Operand,
+    Operator,
+}
+
+/// The span of the word being typed, and what could replace it, the likeliest first.
+pub fn completions(spec: &Spec, offset: usize) -> (Span, Vec<Completion>) {
+    let document = spec.document(FileId::ROOT);
+    let (mut typed, mut in_prose) = (Span::at(offset), false);
+    if let Some((item, token)) = offset.checked_sub(1).and_then(|last| token_at(document, last)) {
+        let (text, span) = (&item.text[token.span.range()], item.locate(token.span));
+        in_prose = token.kind.is_comment()
+            || text.starts_with("/*")
+            || text.starts_with('"')
+            || matches!(token.kind, TokenKind::Number | TokenKind::Unit(_));
+        if text.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            typed.start = span.start;
+        }
+    }
+    let context = if in_prose { Context::Nothing } else { context(document, typed.start) };
+
+    let words = |wanted: fn(TokenKind) -> bool| {
+        WORDS.iter().filter(move |word| wanted(word.kind)).map(|word| of_word(spec, word))
+    };
+    // Where types are inferred, the half-typed word is a signal too.
+    let is_typed = |symbol: &Symbol| symbol.places().all(|place| place.span.touches(offset));
+    let symbols = |wanted: &dyn Fn(&Symbol) -> bool| {
+        let offered = spec.symbols.iter().filter(|symbol| wanted(symbol) && !is_typed(symbol));
+        Vec::from_iter(offered.map(|symbol| of_symbol(spec, symbol)))
+    };
+    let operands = || {
+        let mut found = symbols(&|symbol| symbol.kind != SymbolKind::Value);
+        found.extend(words(TokenKind::starts_operand));
+        found
+    };
+    let found = match context {
+        Context::Nothing => Vec::new(),
+        Context::Item => {
+            words(|kind| matches!(kind, TokenKind::Keyword(_)) && !is_type(kind)).collect()
+        }
+        Context::Type => words(is_type).collect(),
+        Context::Attribute => vec![plain("allow", Some("allow(${1:vacuous})"))],
+        Context::Code => ALLOWABLE.iter().map(|code| plain(code, None)).collect(),
+        Context::Constant => symbols(&|symbol| symbol.kind == SymbolKind::Const),
+        Context::ComparedWith(name) => match values_of(spec, name) {
+            Some(values) => symbols(&|symbol| match &symbol.meaning {
+                Meaning::Var(var) => var.name != name && values_of(spec, &var.name) == Some(values),
+                _ => symbol.kind == SymbolKind::Value && values.contains(&symbol.name),
+            }),
+            None => operands(),
+        },
+        Context::Operand => operands()
+            .into_iter()
+            .chain(PATTERNS.map(|pattern| of_pattern(spec, pattern)))
+            .collect(),
+        Context::Operator => words(TokenKind::is_connective).collect(),
+    };
+    (typed, found)
+}
+
+fn context(document: &Document, offset: usize) -> Context<'_> {
+    use TokenKind::*;
+    let plain = document.dialect().is_plain();
+    // Space after an unfinished item belongs to the next one, so look back for code.
+    let started = document.items().partition_point(|item| item.start < offset);
+    let code = document.items()[..started].iter().rev().map(|item| {
+        let before = item.tokens.iter().take_while(|token| item.locate(token.span).end <= offset);
+        (item, Vec::from_iter(before.filter(|token| !token.kind.is_comment())))
+    });
+    let Some((item, tokens)) = code.into_iter().find(|(_, tokens)| !tokens.is_empty()) else {
+        return if plain { Context::Operand } else { Context::Item };
+    };
+    let mut open = Vec::new();
+    for token in &tokens {
+        if token.kind.opens() {
+            open.push(token.kind);
+        } else if token.kind.closes() {
+            open.pop();
+        }
+    }
+    let keyword = tokens.iter().find_map(|token| match token.kind {
+        Keyword(keyword) => Some(keyword),
+        _ => None,
+    });
+    let last = tokens[tokens.len() - 1];
+    let gap = document.slice(Span::new(item.locate(last.span).end, offset));
+    let is_complete = last.kind.ends_operand()
+        || is_type(last.kind)
+        || matches!(last.kind, String | Semicolon)
+        || (last.kind == CloseSquare && tokens.iter().any(|token| token.kind == Colon));
+    let is_over =
+        last.kind == CloseBrace || (open.is_empty() && is_complete && gap.contains(['\n', '\r']));
+    let in_formula = plain
+        || (open.first() == Some(&OpenBrace) && matches!(keyword, Some(self::Keyword::Block(_))))
+        || (keyword == Some(self::Keyword::Let) && tokens.iter().any(|token| token.kind == Assign));
+    match (last.kind, keyword) {
+        _ if is_over => {
+            if plain {
+                Context::Operand
+            } else {
+                Context::Item
+            }
+        }
+        (At, _) => Context::Attribute,
+        (_, None) if !plain => {
+            if open.is_empty() {
+                Context::Item
+            } else {
+                Context::Code
+            }
+        }
+        (Colon, _) => Context::Type,
+        _ if open.last() == Some(&OpenSquare) => Context::Constant,
+        (Assign | Plus | Minus | Star | Slash | OpenParen, Some(self::Keyword::Const)) => {
+            Context::Constant
+        }
+        _ if !in_formula => Context::Nothing,
+        (Compare(Relation::Equal | Relation::Unequal), _) if tokens.len() > 1 => {
+            Context::ComparedWith(&item.text[tokens[tokens.len() - 2].span.range()])
+        }
+        (kind, _) if kind.ends_operand() => Context::Operator,
+        _ => Context::Operand,
+    }
+}
+
+fn is_type(kind: TokenKind) -> bool {
+    matches!(kind, TokenKind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real))
+}
+
+fn values_of<'a>(spec: &'a Spec, name: &str) -> Option<&'a Vec<String>> {
+    match &spec.signals.iter().find(|var| var.name == name)?.sort {
+        Sort::Enum(values) => Some(values),
+        _ => None,
+    }
+}
+
+fn of_symbol(spec: &Spec, symbol: &Symbol) -> Completion {
+    Completion {
+        label: symbol.name.clone(),
+        kind: CompletionKind::Symbol(symbol.kind),
+        detail: declaration(spec, symbol),
+        doc: symbol.doc.clone(),
+        snippet: None,
+    }
+}
+
+fn of_word(spec: &Spec, word: &Word) -> Completion {
+    let rest = match word.kind {
+        TokenKind::Keyword(Keyword::Block(_)) => Some(" ${1:Name} {\n\t${0:}\n}"),
+        TokenKind::Keyword(Keyword::Signal | Keyword::Param) => Some(" ${1:name}: ${2:real}"),
+        TokenKind::Keyword(Keyword::Include) => Some(" \"${1:}\""),
+        TokenKind::Prefix(Prefix::Timed(_)) | TokenKind::Temporal(_) => {
+            Some("[${1:0}, ${2:TIME}] ")
+        }
+        TokenKind::Function(_) => Some("(${1:})"),
+        _ => None,
+    };
+    let snippet = rest.map(|rest| suited(spec, &format!("{}{rest}", word.spelling)));
+    let (detail, doc) = (word.form.to_owned(), Some(word.meaning.to_owned()));
+    Completion { detail, doc, ..plain(word.spelling, snippet.as_deref()) }
+}
+
+fn of_pattern(spec: &Spec, [name, meaning, text]: [&str; 3]) -> Completion {
+    let snippet = suited(spec, text);
+    Completion {
+        kind: CompletionKind::Pattern,
+        detail: without_placeholders(&snippet),
+        doc: Some(meaning.to_owned()),
+        ..plain(name, Some(&snippet))
+    }
+}
+
+fn plain(label: &str, snippet: Option<&str>) -> Completion {
+    let (label, snippet) = (label.to_owned(), snippet.map(str::to_owned));
+    Completion { label, kind: CompletionKind::Keyword, detail: String::new(), doc: None, snippet }
+}
+
+fn suited(spec: &Spec, template: &str) -> String {
+    let clock = spec.clock();
+    let always = match spec.horizon {
+        Some(_) => "always".to_owned(),
+        None => format!("always[0, ${{9:{}}}]", clock.label(100)),
+    };
+    template.replace("ALWAYS", &always).replace("TIME", &clock.label(10))
+}
+
+/// A snippet with each placeholder's own text in its place.
+pub fn without_placeholders(snippet: &str) -> String {
+    let mut pieces = snippet.split("${");
+    let first = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(first, |text, piece| text + &piece["1:".len()..].replacen('}', "", 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use super::*;
+    use crate::ide::testing::{at_cursor, spec};
+
+    const HEADER: &str = "const T = 3\nsignal x: real\nsignal mode, last: {idle, busy}\n\
+        signal lamp: {off, on}\nlet hot = x > T\n";
+
+    fn check(text: &str, expected: Expect) {
+        let (spec, offset) = at_cursor(&format!("{HEADER}{text}"));
+        let labels = completions(&spec, offset).1.into_iter().map(|found| found.label);
+        expected.assert_eq(&Vec::from_iter(labels).join(" "));
+    }
+
+    #[test]
+    fn between_items() {
+        check(
+            "req$0",
+            expect![
+                "requirement assumption scenario property signal param const let step horizon include"
+            ],
+        );
+        check(
+            "requirement A { hot }\n$0\nrequirement B { hot }",
+            expect![
+                "requirement assumption scenario property signal param const let step horizon include"
+            ],
+        );
+        check("signal y: $0", expect!["bool int real"]);
+        check(
+            "@allow($0)\nrequirement A { hot }",
+            expect!["vacuous redundant tautology undecided unused precedence"],
+        );
+    }
+
+    #[test]
+    fn in_a_formula() {
+        check(
+            "requirement A { always[0, 5] (h$0",
+            expect![
+                "T x mode last lamp hot always eventually historically once not next prev abs min max next prev rise fall true false response settling invariant exclusion recurrence dwell precedence rate_limit"
+            ],
+        );
+        check(
+            "requirement A { hot $0 }",
+            expect!["and or implies iff until strict_until release strict_release since"],
+        );
+        check("requirement A { always[0, $0] hot }", expect!["T"]);
+        check("requirement A { mode == $0 }", expect!["last idle busy"]);
+        check("let cold = mode != i$0\nsignal z: int", expect!["last idle busy"]);
+    }
+
+    #[test]
+    fn not_where_a_name_or_prose_is_being_made_up() {
+        for text in [
+            "// the $0",
+            "/* a$0 */",
+            "signal $0",
+            "requirement Ne$0",
+            "signal m: {a, $0}",
+            "step 10m$0",
+        ] {
+            check(text, expect![""]);
+        }
+    }
+
+    #[test]
+    fn a_half_typed_name_is_replaced_and_not_offered() {
+        let (spec, offset) = at_cursor("requirement A { größe and grö$0 }");
+        let (typed, found) = completions(&spec, offset);
+        assert_eq!(spec.document(FileId::ROOT).slice(typed), "grö");
+        let names = found.iter().filter(|found| matches!(found.kind, CompletionKind::Symbol(_)));
+        assert_eq!(Vec::from_iter(names.map(|found| &found.label)), ["größe"]);
+    }
+
+    #[test]
+    fn every_pattern_is_valid_as_inserted() {
+        for header in ["", "step 3ms\nhorizon 3s\n"] {
+            for pattern in PATTERNS {
+                let formula = of_pattern(&spec(header), pattern).detail;
+                let spec = spec(&format!("{header}requirement A {{ {formula} }}"));
+                assert_eq!(spec.diagnostics, [], "{formula}");
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! A symbol's declaration on one line, with what it works out to.
+
+use crate::logic::{Sort, Var, number};
+use crate::spec::{Meaning, Spec, Symbol, SymbolKind};
+use crate::syntax::Unit;
+
+pub fn declaration(spec: &Spec, symbol: &Symbol) -> String {
+    let name = &symbol.name;
+    let keyword = match symbol.kind {
+        SymbolKind::Signal => "signal",
+        SymbolKind::Param => "param",
+        SymbolKind::Const => "const",
+        SymbolKind::Let => "let",
+        SymbolKind::Value => {
+            let has_it = |var: &&Var| matches!(&var.sort, Sort::Enum(all) if all.contains(name));
+            let owners =
+                Vec::from_iter(spec.signals.iter().filter(has_it).map(|var| &*var.name).take(8));
+            return format!("{name} // a value of {}", owners.join(", "));
+        }
+    };
+    match &symbol.meaning {
+        Meaning::Var(var) => format!("{keyword} {name}: {}", type_of(var)),
+        Meaning::Duration(seconds) => format!("{keyword} {name} = {}", Unit::describe(seconds)),
+        Meaning::Term(term) if term.parts.is_empty() => {
+            format!("{keyword} {name} = {}", number::exact(&term.constant))
+        }
+        _ => format!("{keyword} {name}"),
+    }
+}
+
+fn type_of(var: &Var) -> String {
+    let sort = match &var.sort {
+        Sort::Bool => "bool".to_owned(),
+        Sort::Int => "int".to_owned(),
+        Sort::Real => "real".to_owned(),
+        Sort::Enum(values) => format!("{{{}}}", values.join(", ")),
+    };
+    match &var.range {
+        Some((lo, hi)) => format!("{sort} in [{}, {}]", number::exact(lo), number::exact(hi)),
+        None => sort,
+    }
+}

@@ -1,0 +1,139 @@
+//! A report in a few words: for a file, above a block, and in a question's hover.
+
+use crate::analysis::{Report, Status, Verdict, block_names};
+use crate::spec::Spec;
+
+pub fn summary(report: &Report) -> String {
+    match (report.verdict, report.conflicts.len()) {
+        (Verdict::Consistent, _) => "The requirements can all hold together.".to_owned(),
+        (Verdict::Inconsistent, 1) => "Some requirements conflict.".to_owned(),
+        (Verdict::Inconsistent, count) => format!("There are {count} separate conflicts."),
+        (Verdict::Unknown, _) => {
+            "It is not known whether the requirements can all hold.".to_owned()
+        }
+        (Verdict::Invalid, _) => "The file has errors, so it has no verdict.".to_owned(),
+    }
+}
+
+/// Without a report, the check is still running.
+pub fn lens(spec: &Spec, report: Option<&Report>, done: bool, block: usize) -> String {
+    let Some(report) = report else { return "checking…".to_owned() };
+    let with = |words: &str, blocks: &[usize], alone: &str| match blocks {
+        [] => alone.to_owned(),
+        _ if blocks.len() > 3 => format!("{words} {} others", blocks.len()),
+        _ => format!("{words} {}", block_names(spec, blocks).replace('`', "")),
+    };
+    let others = |blocks: &[usize]| Vec::from_iter(blocks.iter().copied().filter(|b| *b != block));
+    match &report.statuses[block] {
+        Status::Unchecked => match report.verdict {
+            Verdict::Invalid => "not checked: the file has errors",
+            _ if !done => "checking…",
+            Verdict::Inconsistent if spec.blocks[block].kind.constrains() => {
+                "in no reported conflict"
+            }
+            Verdict::Inconsistent => "not checked: the file has a conflict",
+            Verdict::Consistent | Verdict::Unknown => "not checked",
+        }
+        .to_owned(),
+        Status::Invalid => "✗ has errors".to_owned(),
+        Status::Undecided => "? undecided".to_owned(),
+        Status::Consistent => "✓ consistent".to_owned(),
+        Status::Conflicting(conflict) => {
+            let members = others(&report.conflicts[*conflict].members);
+            with("✗ conflicts with", &members, "✗ impossible by itself")
+        }
+        Status::Vacuous(blocks) => with("⚠ vacuous because of", &others(blocks), "⚠ vacuous"),
+        Status::Tautology => "⚠ always true".to_owned(),
+        Status::Redundant(blocks) => with("⚠ follows from", blocks, "⚠ redundant"),
+        Status::Possible => "✓ possible".to_owned(),
+        Status::Impossible(blocks) => with("✗ ruled out by", blocks, "✗ impossible by itself"),
+        Status::Holds(blocks) => with("✓ follows from", blocks, "✓ holds by itself"),
+        Status::Fails => "✗ does not follow".to_owned(),
+    }
+}
+
+/// The answer to a scenario or a property, with the requirements that are responsible.
+pub fn answer(spec: &Spec, report: &Report, block: usize) -> Option<String> {
+    Some(match &report.statuses[block] {
+        Status::Possible => "This scenario is possible.".to_owned(),
+        Status::Impossible(blocks) if blocks.is_empty() => {
+            "This scenario is impossible by itself.".to_owned()
+        }
+        Status::Impossible(blocks) => {
+            format!("This scenario is ruled out by {}.", block_names(spec, blocks))
+        }
+        Status::Holds(blocks) if blocks.is_empty() => "This property holds by itself.".to_owned(),
+        Status::Holds(blocks) => {
+            format!("This property follows from {}.", block_names(spec, blocks))
+        }
+        Status::Fails => "This property does not follow from the requirements.".to_owned(),
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use expect_test::{Expect, expect};
+
+    use super::*;
+    use crate::ide::testing::{report, spec};
+
+    fn check(text: &str, expected: Expect) {
+        let spec = spec(text);
+        let report = report(&spec);
+        let line = |block: usize| {
+            let answer = answer(&spec, &report, block).map(|answer| format!(" | {answer}"));
+            let (name, lens) = (&spec.blocks[block].name, lens(&spec, Some(&report), true, block));
+            format!("{name}: {lens}{}\n", answer.unwrap_or_default())
+        };
+        let lines = String::from_iter((0..spec.blocks.len()).map(line));
+        expected.assert_eq(&format!("{}\n{lines}", summary(&report)));
+    }
+
+    #[test]
+    fn a_consistent_file() {
+        check(
+            "horizon 9
+             requirement Low { G x < 5 } requirement Lax { G x < 9 }
+             requirement Alarm { G (x > 7 -> bell) } requirement Empty { bell or not bell }
+             scenario Cold { F x < 0 } scenario Hot { F x > 6 }
+             property Safe { G x < 6 } property Warm { G x > 0 }",
+            expect![[r#"
+                It is not known whether the requirements can all hold.
+                Low: ? undecided
+                Lax: ? undecided
+                Alarm: ? undecided
+                Empty: ? undecided
+                Cold: not checked
+                Hot: not checked
+                Safe: not checked
+                Warm: not checked
+            "#]],
+        );
+    }
+
+    #[test]
+    fn conflicts_and_errors() {
+        let conflicting = "requirement A { p } requirement B { not p } requirement C { q }
+             requirement D { r and not r } scenario S { q }";
+        check(
+            conflicting,
+            expect![[r#"
+            It is not known whether the requirements can all hold.
+            A: ? undecided
+            B: ? undecided
+            C: ? undecided
+            D: ? undecided
+            S: not checked
+        "#]],
+        );
+        check(
+            "requirement A { p } requirement B { p and }",
+            expect![[r#"
+            The file has errors, so it has no verdict.
+            A: not checked: the file has errors
+            B: ✗ has errors
+        "#]],
+        );
+    }
+}

@@ -1,0 +1,106 @@
+//! What each word of the language means, for hovers and completions.
+
+use crate::logic::{Binary, Unary};
+use crate::syntax::{BlockKind, Function, Keyword, Prefix, TokenKind};
+
+pub struct Word {
+    pub kind: TokenKind,
+    pub spelling: &'static str,
+    /// How it is used.
+    pub form: &'static str,
+    pub meaning: &'static str,
+}
+
+pub fn word_for(kind: TokenKind) -> Option<&'static Word> {
+    WORDS.iter().find(|word| word.kind == kind)
+}
+
+const fn word(kind: TokenKind, [spelling, form, meaning]: [&'static str; 3]) -> Word {
+    Word { kind, spelling, form, meaning }
+}
+
+const fn keyword(keyword: Keyword, about: [&'static str; 3]) -> Word {
+    word(TokenKind::Keyword(keyword), about)
+}
+
+const fn prefix(prefix: Prefix, about: [&'static str; 3]) -> Word {
+    word(TokenKind::Prefix(prefix), about)
+}
+
+const fn binary(operator: Binary, about: [&'static str; 3]) -> Word {
+    word(TokenKind::Temporal(operator), about)
+}
+
+const fn function(function: Function, about: [&'static str; 3]) -> Word {
+    word(TokenKind::Function(function), about)
+}
+
+#[rustfmt::skip]
+pub static WORDS: &[Word] = &[
+    keyword(Keyword::Block(BlockKind::Requirement), ["requirement", "requirement Name { p }",
+        "Must hold at time 0, together with every other requirement and assumption."]),
+    keyword(Keyword::Block(BlockKind::Assumption), ["assumption", "assumption Name { p }",
+        "What the environment is taken to do. It must hold together with the requirements."]),
+    keyword(Keyword::Block(BlockKind::Scenario), ["scenario", "scenario Name { p }",
+        "Must be possible while the requirements hold. It constrains nothing else."]),
+    keyword(Keyword::Block(BlockKind::Property), ["property", "property Name { p }",
+        "Must follow from the requirements. If it does not, you get a counterexample."]),
+    keyword(Keyword::Signal, ["signal", "signal name: type",
+        "Declares a value that may change at every step."]),
+    keyword(Keyword::Param, ["param", "param name: type",
+        "Declares a value that is unknown, but the same at every step."]),
+    keyword(Keyword::Const, ["const", "const NAME = value", "Names a number or a duration."]),
+    keyword(Keyword::Let, ["let", "let name = p", "Names a term or a formula."]),
+    keyword(Keyword::Step, ["step", "step 100ms",
+        "How long one step lasts. With it, bounds can be written in units of time."]),
+    keyword(Keyword::Horizon, ["horizon", "horizon 100",
+        "An operator with no interval means `[0, horizon]`."]),
+    keyword(Keyword::Include, ["include", "include \"file.stlr\"",
+        "Brings in the declarations and blocks of another file."]),
+    keyword(Keyword::Bool, ["bool", "signal name: bool", "True or false."]),
+    keyword(Keyword::Int, ["int", "signal name: int in [lo, hi]",
+        "A whole number. The range is optional, and holds at every step."]),
+    keyword(Keyword::Real, ["real", "signal name: real in [lo, hi]",
+        "An exact number. The range is optional, and holds at every step."]),
+    prefix(Prefix::Timed(Unary::Always), ["always", "always[a, b] p",
+        "`p` holds at every step from `a` to `b` ahead, both included."]),
+    prefix(Prefix::Timed(Unary::Eventually), ["eventually", "eventually[a, b] p",
+        "`p` holds at some step from `a` to `b` ahead, both included."]),
+    prefix(Prefix::Timed(Unary::Historically), ["historically", "historically[a, b] p",
+        "`p` held at every step from `a` to `b` ago. Steps before 0 do not count."]),
+    prefix(Prefix::Timed(Unary::Once), ["once", "once[a, b] p",
+        "`p` held at some step from `a` to `b` ago. Steps before 0 do not count."]),
+    prefix(Prefix::Not, ["not", "not p", "`p` does not hold."]),
+    prefix(Prefix::Next, ["next", "next p", "`p` holds at the next step."]),
+    prefix(Prefix::Prev, ["prev", "prev p", "`p` held at the step before."]),
+    word(TokenKind::And, ["and", "p and q", "Both hold."]),
+    word(TokenKind::Or, ["or", "p or q", "One holds, or both do."]),
+    word(TokenKind::Implies, ["implies", "p -> q",
+        "If `p` holds, so does `q`. Where `p` does not hold, nothing is asked."]),
+    word(TokenKind::Iff, ["iff", "p <-> q", "Both hold, or neither does."]),
+    binary(Binary::Until, ["until", "p until[a, b] q",
+        "`q` holds at some step from `a` to `b` ahead, and `p` holds from now up to and \
+         including that step."]),
+    binary(Binary::StrictUntil, ["strict_until", "p strict_until[a, b] q",
+        "`q` holds at some step from `a` to `b` ahead, and `p` holds from `a` ahead up to the \
+         step before it."]),
+    binary(Binary::Release, ["release", "p release[a, b] q",
+        "`q` holds at every step from `a` to `b` ahead, unless `p` holds at some step from now up \
+         to and including that one."]),
+    binary(Binary::StrictRelease, ["strict_release", "p strict_release[a, b] q",
+        "`q` holds at every step from `a` to `b` ahead, unless `p` holds at an earlier step of \
+         that interval."]),
+    binary(Binary::Since, ["since", "p since[a, b] q",
+        "`q` held at some step from `a` to `b` ago, and `p` has held at every step after it."]),
+    function(Function::Abs, ["abs", "abs(x)", "`x` without its sign. Also written `|x|`."]),
+    function(Function::Min, ["min", "min(x, y)", "The least of its arguments."]),
+    function(Function::Max, ["max", "max(x, y)", "The greatest of its arguments."]),
+    function(Function::Next, ["next", "next(x, distance)",
+        "The value of `x` that much later. Without a distance, one step later."]),
+    function(Function::Prev, ["prev", "prev(x, distance)",
+        "The value of `x` that much earlier. Without a distance, one step earlier."]),
+    function(Function::Rise, ["rise", "rise(p)", "`p` holds, and did not at the step before."]),
+    function(Function::Fall, ["fall", "fall(p)", "`p` held at the step before, and does not now."]),
+    word(TokenKind::Bool(true), ["true", "true", "Holds at every step."]),
+    word(TokenKind::Bool(false), ["false", "false", "Holds at no step."]),
+];

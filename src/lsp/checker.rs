@@ -1,0 +1,169 @@
+//! Takes one revision from text to its last finding, and publishes as it goes.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::time::{Instant, sleep, sleep_until};
+use tower_lsp::jsonrpc::Result;
+
+use super::progress;
+use super::revision::{Findings, Revision};
+use super::session::{Session, in_background};
+use super::workspace::Job;
+use crate::analysis::{self, code};
+use crate::spec::{Diagnostic, Place, Spec};
+
+/// How long squiggles that an edit has put in doubt may stay, in case the check confirms them.
+const BENEFIT_OF_THE_DOUBT: Duration = Duration::from_millis(80);
+/// Findings that come in a stream are published no more often than this.
+const PUBLISHING_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Puts what it finds in `Revision::findings`. A test replaces it.
+pub type Analyse = fn(&Revision, &Spec);
+
+pub fn analyse(revision: &Revision, spec: &Spec) {
+    let (solver, settings) = (&revision.context.solver, &revision.context.settings);
+    let budget = || revision.budget.clone().with_time(settings.timeout);
+    // What a cancelled search reports is of no use to a request that still holds this revision.
+    let share = |report: &analysis::Report, progress| {
+        revision.findings.send_if_modified(|findings| {
+            let is_new = findings.report.as_deref() != Some(report) && revision.is_current();
+            if is_new {
+                findings.report = Some(Arc::new(report.clone()));
+            }
+            findings.progress = progress;
+            is_new
+        });
+    };
+    let mut report = analysis::consistency(spec, solver, &budget());
+    share(&report, None);
+    let stages = [analysis::explain_conflicts, analysis::answer_questions];
+    let hidden_faults = settings.hidden_faults.then_some(analysis::find_hidden_faults as _);
+    let budget = budget();
+    for stage in stages.into_iter().chain(hidden_faults).take_while(|_| revision.is_current()) {
+        stage(spec, solver, &budget, &mut report, &mut |report, at| share(report, Some(at)));
+    }
+    share(&report, None);
+}
+
+pub async fn check(session: Session, job: Job) {
+    let revision = &job.revision;
+    let outcome = run(&session, &job).await;
+    revision.findings.send_modify(|findings| findings.done = true);
+    let report = revision.findings.borrow().report.clone();
+    match (outcome, report) {
+        (Ok(()), Some(report)) => {
+            session
+                .workspace()
+                .update(revision, false, |board| board.reported(revision.spec(), &report, true));
+        }
+        (Ok(()), None) => {}
+        (Err(error), _) => {
+            session.replace_solver();
+            let message = format!(
+                "the check did not finish: {}; it runs again on the next edit",
+                error.message
+            );
+            let notice = Diagnostic::warning(code::UNDECIDED, Place::default(), message);
+            session.workspace().update(revision, false, |board| board.failed(notice));
+        }
+    }
+    if revision.is_current() {
+        session.refresh_lenses();
+    }
+}
+
+async fn run(session: &Session, Job { revision, turns, is_edited }: &Job) -> Result<()> {
+    let patience = Instant::now() + BENEFIT_OF_THE_DOUBT;
+    let turn = turns.lowering.acquire().await;
+    if !revision.is_current() {
+        return Ok(());
+    }
+    in_background(revision, |_, _| ()).await?;
+    drop(turn);
+    session
+        .workspace()
+        .update(revision, Instant::now() < patience, |board| board.lowered(revision.spec()));
+    if !is_edited {
+        session.refresh_decorations();
+    }
+
+    let analysing = async {
+        let _turn = turns.solving.acquire().await;
+        if revision.is_current() { in_background(revision, session.analyse).await } else { Ok(()) }
+    };
+    let losing_patience = async {
+        sleep_until(patience).await;
+        session.workspace().update(revision, false, |_| {});
+        progress::show(session, revision).await;
+    };
+    let publishing =
+        async { tokio::join!(publish_findings(session, revision, patience), losing_patience) };
+    tokio::select! {
+        biased;
+        outcome = analysing => outcome,
+        _ = publishing => unreachable!("only the analysis ends"),
+    }
+}
+
+async fn publish_findings(session: &Session, revision: &Revision, patience: Instant) {
+    let mut changes = revision.findings.subscribe();
+    let mut has_verdict = false;
+    loop {
+        let Findings { report, .. } = changes.borrow_and_update().clone();
+        if let Some(report) = report {
+            let patient = Instant::now() < patience;
+            session
+                .workspace()
+                .update(revision, patient, |board| board.reported(revision.spec(), &report, false));
+            sleep(PUBLISHING_INTERVAL).await;
+            if !std::mem::replace(&mut has_verdict, true) {
+                session.refresh_lenses();
+            }
+        }
+        changes.changed().await.ok();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::Receiver;
+
+    use serde_json::{Value, json};
+    use tower_lsp::LspService;
+    use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
+
+    use super::*;
+    use crate::lsp::outbox::{Outbox, Outgoing};
+
+    fn last_published(queue: &Receiver<Outgoing>) -> Value {
+        let Some(Outgoing::Request(last)) = queue.try_iter().last() else { panic!("no message") };
+        last.params().unwrap()["diagnostics"].clone()
+    }
+
+    #[tokio::test]
+    async fn a_panic_is_one_message_and_the_next_edit_is_checked() {
+        let (outbox, queue) = Outbox::new();
+        let (service, _socket) = LspService::new(|client| Session::new(client, outbox));
+        let mut session = service.inner().clone();
+        session.analyse = |revision, spec| {
+            assert!(spec.blocks[0].name != "Trap", "sprung");
+            analyse(revision, spec);
+        };
+
+        let uri = Url::parse("untitled:a").unwrap();
+        let item =
+            TextDocumentItem::new(uri.clone(), "stlr".into(), 1, "requirement Trap { p }".into());
+        let job = session.workspace().open(item).remove(0);
+        check(session.clone(), job).await;
+        let published = last_published(&queue);
+        assert_eq!(published.as_array().unwrap().len(), 1);
+        assert!(published[0]["message"].as_str().unwrap().contains("internal error (sprung)"));
+
+        let text = "requirement A { p and not p }".to_owned();
+        let change = TextDocumentContentChangeEvent { range: None, range_length: None, text };
+        let job = session.workspace().change(&uri, 2, vec![change]).remove(0);
+        check(session.clone(), job).await;
+        assert_eq!(last_published(&queue)[0]["code"], json!("conflict"));
+    }
+}

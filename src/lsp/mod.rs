@@ -1,0 +1,50 @@
+//! The language server, and the only place that knows the protocol.
+//!
+//! Handlers that change state are synchronous, and make a new `Revision` of each file that they
+//! affect. Everything else works on a revision, away from the thread that reads messages.
+
+mod actions;
+mod board;
+mod capabilities;
+mod checker;
+mod convert;
+mod extensions;
+mod framing;
+mod hover;
+mod neighbours;
+mod outbox;
+mod positions;
+mod progress;
+mod revision;
+mod server;
+mod session;
+mod settings;
+mod support;
+mod transport;
+mod witness;
+mod workspace;
+
+use tower_lsp::LspService;
+
+use outbox::Outbox;
+use session::Session;
+
+/// Of the threads that parse and solve. Only the part that is used takes memory.
+const STACK_BYTES: usize = 256 << 20;
+
+/// Serves on standard input and output. Returns whether the client asked for `shutdown`.
+pub fn serve() -> std::io::Result<bool> {
+    let level = std::env::var("STLR_LOG").ok().and_then(|level| level.parse().ok());
+    let logs = tracing_subscriber::fmt().with_max_level(level.unwrap_or(tracing::Level::WARN));
+    logs.with_writer(std::io::stderr).log_internal_errors(false).try_init().ok();
+
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_time().thread_stack_size(STACK_BYTES).build()?;
+    let (outbox, queue) = Outbox::new();
+    let service = LspService::build(|client| Session::new(client, outbox.clone()))
+        .custom_method(extensions::WITNESS_REQUEST, Session::witness)
+        .finish();
+    let shut_down = runtime.block_on(transport::serve(service, outbox, queue));
+    runtime.shutdown_background();
+    Ok(shut_down)
+}

@@ -1,0 +1,145 @@
+//! One state of an open file, with what has been worked out about it so far.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use tokio::sync::watch;
+use tokio::time::{Instant, timeout_at};
+use tower_lsp::lsp_types::Url;
+
+use super::settings::Settings;
+use super::support::Support;
+use super::witness::Searches;
+use crate::analysis::{Progress, Report};
+use crate::solver::{Budget, Solver};
+use crate::spec::{Disk, FileId, Loader, SourceFile, Spec};
+use crate::syntax::ast::Statement;
+use crate::syntax::{Document, ReadError};
+
+/// An ordinary file is checked within this time of an edit, so a request may as well wait for it.
+const SETTLING: Duration = Duration::from_millis(250);
+
+/// What every file is checked with.
+#[derive(Clone, Default)]
+pub struct Context {
+    pub support: Support,
+    pub settings: Settings,
+    /// It caches by content, so it serves all files through all edits.
+    pub solver: Arc<Solver>,
+}
+
+/// A file's text, as the editor has it.
+#[derive(Clone)]
+pub struct Buffer {
+    pub uri: Url,
+    /// None for a file that the editor does not have open.
+    pub version: Option<i32>,
+    /// None for a buffer that is no file on this machine.
+    pub path: Option<PathBuf>,
+    pub document: Document,
+}
+
+#[derive(Clone, Default)]
+pub struct Findings {
+    /// None until there is a verdict.
+    pub report: Option<Arc<Report>>,
+    pub progress: Option<Progress>,
+    pub done: bool,
+}
+
+pub struct Revision {
+    pub buffer: Buffer,
+    pub context: Arc<Context>,
+    /// It is cancelled when a newer revision takes this one's place.
+    pub budget: Budget,
+    pub findings: watch::Sender<Findings>,
+    pub searches: Searches,
+    /// When the file should have a verdict, if it is an ordinary one.
+    pub settles: Instant,
+    /// All open files, for `include`.
+    open: Arc<[Buffer]>,
+    spec: OnceLock<Spec>,
+}
+
+impl Revision {
+    pub fn new(
+        buffer: Buffer,
+        open: Arc<[Buffer]>,
+        context: Arc<Context>,
+        last: Option<&Self>,
+    ) -> Self {
+        // Typing on does not make a slow file an ordinary one.
+        let undecided = last.filter(|last| last.findings.borrow().report.is_none());
+        Self {
+            buffer,
+            context,
+            budget: Budget::unlimited(),
+            findings: watch::Sender::default(),
+            searches: Searches::default(),
+            settles: undecided.map_or(Instant::now() + SETTLING, |last| last.settles),
+            open,
+            spec: OnceLock::new(),
+        }
+    }
+
+    /// The first call lowers the file, so make it where blocking is allowed.
+    pub fn spec(&self) -> &Spec {
+        let Buffer { path, document, .. } = &self.buffer;
+        self.spec.get_or_init(|| Spec::new(path.as_deref(), document.clone(), self))
+    }
+
+    pub fn is_current(&self) -> bool {
+        self.budget.check().is_ok()
+    }
+
+    /// Whether a change to that file could change what this one says.
+    pub fn may_include(&self, path: &Path) -> bool {
+        let Some(spec) = self.spec.get() else {
+            let mut items = self.buffer.document.items().iter();
+            return items.any(|item| matches!(item.statement, Some(Statement::Include(_))));
+        };
+        spec.includes.iter().any(|include| is_same_file(&include.path, path))
+    }
+
+    /// The editor's name for one of these files, and its version if it is open.
+    pub fn name_of(&self, files: &[SourceFile], file: FileId) -> Option<(Url, Option<i32>)> {
+        let path = files[file.0].path.as_deref();
+        let open = if file == FileId::ROOT { Some(&self.buffer) } else { self.open_at(path?) };
+        match open {
+            Some(buffer) => Some((buffer.uri.clone(), buffer.version)),
+            None => Some((Url::from_file_path(path?).ok()?, None)),
+        }
+    }
+
+    /// The findings once they are enough, or complete, or the deadline has passed.
+    pub async fn findings_by(
+        &self,
+        deadline: Instant,
+        enough: impl Fn(&Report) -> bool,
+    ) -> Findings {
+        let mut changes = self.findings.subscribe();
+        let ready = |found: &Findings| found.done || found.report.as_deref().is_some_and(&enough);
+        timeout_at(deadline, changes.wait_for(ready)).await.ok();
+        self.findings.borrow().clone()
+    }
+
+    fn open_at(&self, path: &Path) -> Option<&Buffer> {
+        self.open.iter().find(|open| open.path.as_deref().is_some_and(|at| is_same_file(at, path)))
+    }
+}
+
+impl Loader for Revision {
+    fn load(&self, path: &Path) -> Result<Document, ReadError> {
+        self.open_at(path).map_or_else(|| Disk.load(path), |open| Ok(open.document.clone()))
+    }
+}
+
+pub fn path_of(uri: &Url) -> Option<PathBuf> {
+    uri.to_file_path().ok().filter(|_| uri.scheme() == "file")
+}
+
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    first == second
+        || matches!((first.canonicalize(), second.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}

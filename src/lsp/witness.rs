@@ -1,0 +1,139 @@
+//! Example signals: found in the background, remembered for a revision, and written on request.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use futures_util::FutureExt;
+use futures_util::future::{BoxFuture, Shared};
+use tokio::sync::Semaphore;
+use tokio::time::Instant;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{MessageType, Url};
+
+use super::extensions::{Format, Subject, Witness, WitnessParams};
+use super::revision::Revision;
+use super::session::{Session, in_background, refusal};
+use crate::analysis::{self, Shown, Wanted};
+use crate::ide;
+use crate::render::{self, Size};
+use crate::spec::Spec;
+
+const MOST_REMEMBERED: usize = 64;
+
+/// A search that goes on when its asker stops waiting, until the file changes.
+#[derive(Clone)]
+pub struct Search {
+    pub started: Instant,
+    /// A signal, or a sentence that says why there is none.
+    pub result: Shared<BoxFuture<'static, Arc<std::result::Result<Shown, String>>>>,
+}
+
+pub struct Searches {
+    started: Mutex<HashMap<(Option<usize>, Wanted), Search>>,
+    /// A pointer that sweeps over a file must not start a search for each block at once.
+    turns: Semaphore,
+}
+
+impl Default for Searches {
+    fn default() -> Self {
+        Self { started: Mutex::default(), turns: Semaphore::new(2) }
+    }
+}
+
+/// Starts the search for a signal of a block or of the whole file, unless it has been started.
+pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) -> Search {
+    let mut searches = revision.searches.started.lock().unwrap_or_else(PoisonError::into_inner);
+    if searches.len() >= MOST_REMEMBERED {
+        searches.clear();
+    }
+    let start = || {
+        let revision = revision.clone();
+        let task = tokio::spawn(async move {
+            let _turn = revision.searches.turns.acquire().await;
+            let find = move |revision: &Revision, spec: &Spec| {
+                let budget = revision.budget.clone().with_time(revision.context.settings.timeout);
+                analysis::example(spec, &revision.context.solver, &budget, block, wanted)
+                    .map_err(|why| ide::as_sentence(&why.to_string()))
+            };
+            in_background(&revision, find).await.unwrap_or_else(|error| Err(error.message.into()))
+        });
+        let result =
+            task.map(|ended| Arc::new(ended.unwrap_or_else(|error| Err(error.to_string()))));
+        Search { started: Instant::now(), result: result.boxed().shared() }
+    };
+    searches.entry((block, wanted)).or_insert_with(start).clone()
+}
+
+impl Session {
+    pub async fn witness(
+        &self,
+        WitnessParams { subject, format }: WitnessParams,
+    ) -> Result<Witness> {
+        let wanted = Wanted { violating: subject.violating, variation: subject.variant };
+        // An edit cancels the search, and the asker still wants an answer.
+        loop {
+            let revision = self.revision_of(&subject)?;
+            let asked = subject.clone();
+            let block =
+                in_background(&revision, move |revision, spec| block_of(revision, spec, &asked))
+                    .await??;
+            let found = search(&revision, block, wanted).result.await;
+            let write = move |_: &Revision, spec: &Spec| {
+                let Shown { caption, example, .. } =
+                    found.as_ref().as_ref().map_err(|why| refusal(why.replace('`', "")))?;
+                let content = match format {
+                    Format::Text => render::text(example, Size::Page),
+                    Format::Svg => render::svg(example, Size::Page),
+                    Format::Csv => render::csv(example),
+                    Format::Json => format!("{:#}\n", render::json(example)),
+                    Format::Vcd => render::vcd(example),
+                };
+                let block = block.map(|block| spec.blocks[block].name.clone());
+                Ok(Witness { title: caption.replace('`', ""), block, content })
+            };
+            if revision.is_current() {
+                return in_background(&revision, write).await?;
+            }
+        }
+    }
+
+    /// Shows a signal in a client that has no view for one.
+    pub async fn open_witness(&self, subject: Subject) -> Result<()> {
+        let Witness { title, content, .. } =
+            self.witness(WitnessParams { subject, format: Format::Text }).await?;
+        let text = format!("{title}\n\n{content}");
+        let saved = self.context().support.show_document.then(|| temporary_file(&text)).flatten();
+        match saved {
+            Some(uri) => self.show_document(uri),
+            None => self.outbox.tell(MessageType::INFO, text),
+        }
+        Ok(())
+    }
+
+    pub fn revision_of(&self, subject: &Subject) -> Result<Arc<Revision>> {
+        self.workspace().revision(&subject.uri).ok_or_else(|| refusal("That file is not open."))
+    }
+}
+
+fn block_of(revision: &Revision, spec: &Spec, subject: &Subject) -> Result<Option<usize>> {
+    let (found, missing) = match (&subject.block, subject.position) {
+        (Some(name), _) => (
+            spec.blocks.iter().position(|block| block.name == *name),
+            format!("No block is called {name}."),
+        ),
+        (None, Some(position)) => (
+            ide::block_at(spec, revision.offset(position)),
+            "Put the cursor in a requirement first.".to_owned(),
+        ),
+        (None, None) => return Ok(None),
+    };
+    found.map(Some).ok_or_else(|| refusal(missing))
+}
+
+fn temporary_file(text: &str) -> Option<Url> {
+    let mut file =
+        tempfile::Builder::new().prefix("stlr-signal-").suffix(".txt").tempfile().ok()?;
+    file.write_all(text.as_bytes()).ok()?;
+    Url::from_file_path(file.keep().ok()?.1).ok()
+}
