@@ -1,0 +1,37 @@
+// What stlr adds to the Language Server Protocol. src/lsp/extensions.rs is the other side.
+
+import { NotificationType, Position, RequestType } from "vscode-languageclient/node";
+
+export interface Status {
+  uri: string;
+  version: number;
+  verdict: "checking" | "consistent" | "inconsistent" | "unknown" | "invalid";
+  message: string;
+  /** Whether the analyses that follow the verdict have ended too. */
+  done: boolean;
+}
+
+export const statusNotification = new NotificationType<Status>("stlr/status");
+
+/** Names a signal. With neither a block nor a position, it is an example of the whole file. */
+export interface Subject {
+  uri: string;
+  block?: string;
+  position?: Position;
+  violating?: boolean;
+  /** 0 for the first example, 1 for another, and so on. */
+  variant?: number;
+}
+
+export type Format = "text" | "svg" | "csv" | "json" | "vcd";
+
+export interface Witness {
+  /** What the signal shows, as a sentence. */
+  title: string;
+  block: string | null;
+  content: string;
+}
+
+export const witnessRequest = new RequestType<Subject & { format: Format }, Witness, void>("stlr/witness");
+
+export const isolateCommand = "stlr.isolate";

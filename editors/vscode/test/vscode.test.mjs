@@ -1,0 +1,98 @@
+import assert from "node:assert/strict";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { after, before, test } from "node:test";
+
+import { retry, Workbench } from "./workbench.mjs";
+
+const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), "utf8");
+const crossing = fixture("crossing.stlr");
+const tank = fixture("tank.stlr");
+const code = new Workbench();
+const workspaceProgram = path.join(code.folder, ".vscode", "stlr");
+
+before(() =>
+  code.start({
+    "crossing.stlr": crossing,
+    "repaired.stlr": crossing,
+    "tank.stlr": tank,
+    ".vscode/settings.json": JSON.stringify({ "stlr.server.path": workspaceProgram }),
+    ".vscode/stlr": '#!/bin/sh\ntouch "$0.ran"\n',
+  }),
+);
+after(() => code.stop());
+
+test("a conflict is squiggled, isolated and fixed by typing, and the hover shows a witness", async () => {
+  await code.open("crossing.stlr");
+  await code.verdict("Inconsistent");
+  await code.editor.locator(".squiggly-error").first().waitFor();
+  await code.screenshot("conflict");
+
+  await code.goTo(crossing, "angle >= 80");
+  await code.chooseAction("Isolate conflicting requirements");
+  await code.tab("crossing.conflict.stlr").waitFor();
+  await code.editor.locator(".view-line", { hasText: "StartsOpen" }).last().waitFor();
+  assert.doesNotMatch(await code.editor.innerText(), /BellRings/);
+  await code.editor.locator(".squiggly-error").first().waitFor();
+
+  await code.open("crossing.stlr");
+  await code.goTo(crossing, "0s] angle >= 80");
+  await code.page.keyboard.press("Delete");
+  await code.verdict("Consistent");
+  await code.editor.locator(".squiggly-error").first().waitFor({ state: "detached" });
+
+  await code.goTo(crossing, "GateCloses");
+  const { text, svg } = await code.hover();
+  assert.match(text, /The gate is down/);
+  for (const part of [/train_near/, /angle/, />red</, /trigger/, /response/]) {
+    assert.match(svg, part);
+  }
+  assert.doesNotMatch(svg, /bell/);
+  await code.screenshot("hover");
+});
+
+test("an untrusted workspace cannot choose the program", async () => {
+  await code.page.locator(".statusbar-item", { hasText: "Restricted Mode" }).waitFor();
+  await code.verdict("Consistent");
+  assert.ok(!fs.existsSync(`${workspaceProgram}.ran`));
+});
+
+test("a repair resolves the conflict", async () => {
+  await code.open("repaired.stlr");
+  await code.verdict("Inconsistent");
+  await code.goTo(crossing, "angle >= 80");
+  await code.chooseAction(/^Change /);
+  await code.verdict("Consistent");
+});
+
+test("a failed property shows its counterexample", async () => {
+  await code.open("tank.stlr");
+  await code.editor.locator(".squiggly-error").first().waitFor();
+  await code.goTo(tank, "NeverSpills");
+  const { text, svg } = await code.hover();
+  assert.match(text, /Counterexample/);
+  assert.match(svg, /level/);
+  await code.screenshot("counterexample");
+});
+
+test("the witness is exported, and shown beside the text", async () => {
+  await code.run("stlr: Export Example Signal");
+  await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "CSV" }).click();
+  const exported = path.join(code.folder, "tank.csv");
+  await retry(async () => assert.equal(await code.page.locator(".quick-input-box input").inputValue(), exported));
+  await code.page.locator(".quick-input-widget").getByRole("button", { name: "OK" }).click();
+  await retry(() => assert.match(fs.readFileSync(exported, "utf8"), /^time,level\n0,/));
+
+  await code.run("stlr: Show Example Signal Beside the Text");
+  const view = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  await view.locator("img").evaluate((image) => image.decode());
+  await code.screenshot("view");
+});
+
+test("a missing program is explained, and the server restarts without a reload", async () => {
+  code.configure({ "stlr.server.path": "/no/such/stlr" });
+  await code.page.locator(".notification-list-item", { hasText: "is not a program" }).waitFor();
+  await code.verdict("stlr is not running");
+  code.configure({});
+  await code.verdict("Consistent");
+});
