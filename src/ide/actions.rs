@@ -105,9 +105,15 @@ mod tests {
         check(
             &format!("requirement A$0 {{ G[0, 5] x > 3 }}\n{rest}"),
             expect![[r#"
-            Show another example of A
-            Show a signal that violates A
-        "#]],
+                Change the upper bound '5' to '3' in 'A'
+                Change the threshold '3' to '0.9' in 'A'
+                Change the lower bound '0' to '3' in 'A'
+                Change the upper bound '4' to '6' in 'B'
+                Change the threshold '1' to '3.1' in 'B'
+                Isolate conflicting requirements
+                Show another example of A
+                Show a signal that violates A
+            "#]],
         );
         check(
             &format!("requirement A {{ G[0, 5] x > 3 }}\n{rest}$0"),

@@ -124,8 +124,8 @@ mod tests {
             &[("a.stlr", "horizon 5\nrequirement A { a$0 U b }")],
             "F",
             expect![[r#"
-            a.stlr: requirement A { «a» U[0, 1] b }
-            F"#]],
+                a.stlr: requirement A { «a» U b }
+                F"#]],
         );
     }
 

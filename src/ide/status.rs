@@ -99,15 +99,15 @@ mod tests {
              scenario Cold { F x < 0 } scenario Hot { F x > 6 }
              property Safe { G x < 6 } property Warm { G x > 0 }",
             expect![[r#"
-                It is not known whether the requirements can all hold.
-                Low: ? undecided
-                Lax: ? undecided
-                Alarm: ? undecided
-                Empty: ? undecided
-                Cold: not checked
-                Hot: not checked
-                Safe: not checked
-                Warm: not checked
+                The requirements can all hold together.
+                Low: ✓ consistent
+                Lax: ⚠ follows from Low
+                Alarm: ⚠ vacuous because of Low
+                Empty: ⚠ always true
+                Cold: ✓ possible | This scenario is possible.
+                Hot: ✗ ruled out by Low | This scenario is ruled out by `Low`.
+                Safe: ✓ follows from Low | This property follows from `Low`.
+                Warm: ✗ does not follow | This property does not follow from the requirements.
             "#]],
         );
     }
@@ -119,13 +119,13 @@ mod tests {
         check(
             conflicting,
             expect![[r#"
-            It is not known whether the requirements can all hold.
-            A: ? undecided
-            B: ? undecided
-            C: ? undecided
-            D: ? undecided
-            S: not checked
-        "#]],
+                There are 2 separate conflicts.
+                A: ✗ conflicts with B
+                B: ✗ conflicts with A
+                C: in no reported conflict
+                D: ✗ impossible by itself
+                S: not checked: the file has a conflict
+            "#]],
         );
         check(
             "requirement A { p } requirement B { p and }",

@@ -103,24 +103,6 @@ impl Client {
         }
     }
 
-    /// Waits until this version is fully checked. Returns its verdict and its diagnostics.
-    pub fn settle(&mut self, buffer: &Buffer) -> (String, Vec<Value>) {
-        let mut diagnostics = None;
-        loop {
-            let message = self.next();
-            let params = &message["params"];
-            if !buffer.is_subject_of(params) {
-                continue;
-            }
-            if message["method"] == PUBLISH {
-                diagnostics = params["diagnostics"].as_array().cloned();
-            } else if params["done"] == true {
-                let verdict = params["verdict"].as_str().unwrap().to_owned();
-                return (verdict, diagnostics.expect("diagnostics come before the status"));
-            }
-        }
-    }
-
     pub fn open(&mut self, uri: &str, text: &str) -> Buffer {
         let document = json!({ "uri": uri, "languageId": "stlr", "version": 1, "text": text });
         self.notify("textDocument/didOpen", json!({ "textDocument": document }));

@@ -8,7 +8,7 @@ mod soak;
 
 use serde_json::{Value, json};
 
-use client::{Buffer, Client};
+use client::{Buffer, Client, PUBLISH};
 
 const CROSSING: &str = include_str!("../../../editors/fixtures/crossing.stlr");
 
@@ -27,6 +27,26 @@ fn editor() -> Client {
         "window": { "showDocument": { "support": true } },
     });
     Client::start(capabilities, json!({}))
+}
+
+impl Client {
+    /// Waits until this version is fully checked. Returns its verdict and its diagnostics.
+    fn settle(&mut self, buffer: &Buffer) -> (String, Vec<Value>) {
+        let mut diagnostics = None;
+        loop {
+            let message = self.next();
+            let params = &message["params"];
+            if !buffer.is_subject_of(params) {
+                continue;
+            }
+            if message["method"] == PUBLISH {
+                diagnostics = params["diagnostics"].as_array().cloned();
+            } else if params["done"] == true {
+                let verdict = params["verdict"].as_str().unwrap().to_owned();
+                return (verdict, diagnostics.expect("diagnostics come before the status"));
+            }
+        }
+    }
 }
 
 fn codes(diagnostics: &[Value]) -> Vec<&str> {

@@ -52,11 +52,11 @@ pub fn soak(edits: usize, seed: u64) -> Vec<f64> {
             }
         }
         watch.settle(&mut client, &buffers);
-        let mut fresh = Client::start(json!({}), json!({}));
-        for buffer in &buffers {
-            let opened = fresh.open(&buffer.uri, &buffer.text);
-            let expected = Value::from(fresh.settle(&opened).1);
-            assert_eq!(watch.diagnostics[&buffer.uri], expected, "in:\n{}", buffer.text);
+        let (mut fresh, mut expected) = (Client::start(json!({}), json!({})), Watch::default());
+        let opened = Vec::from_iter(buffers.iter().map(|open| fresh.open(&open.uri, &open.text)));
+        expected.settle(&mut fresh, &opened);
+        for Buffer { uri, text, .. } in &buffers {
+            assert_eq!(watch.diagnostics[uri], expected.diagnostics[uri], "in:\n{text}");
         }
         memory.extend(client.megabytes("VmRSS"));
     }
