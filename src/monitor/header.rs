@@ -1,6 +1,8 @@
 //! Finds the header of a trace, its delimiter, and the column of each signal.
 
 use super::TraceError;
+use super::time::unit_name;
+use super::trace::{reader, trimmed};
 use crate::logic::Var;
 
 /// Loggers put a title and settings above the header, but not more lines than this.
@@ -57,7 +59,31 @@ impl Header {
             return Err(TraceError::new(text, start, message));
         }
         let time = time_column(&names, vars);
-        Ok(Self { delimiter, start, body: end, width: names.len(), time, columns })
+        let timely = |&column: &usize| {
+            !columns.contains(&column) && names[column].to_lowercase().contains("time")
+        };
+        if let Some(column) = (0..names.len()).find(timely).filter(|_| time.is_none()) {
+            let message = format!(
+                "if `{}` is the time, name it `time` or `time (s)`; if not, remove it",
+                names[column]
+            );
+            return Err(TraceError::new(text, start, message));
+        }
+        let mut header = Self { delimiter, start, body: end, width: names.len(), time, columns };
+        header.take_units_row(text);
+        Ok(header)
+    }
+
+    /// Some loggers write the units in a row below the names.
+    fn take_units_row(&mut self, text: &str) -> Option<()> {
+        let (column, unit) = self.time.as_mut()?;
+        let mut reader = reader(&text[self.body..], self.delimiter);
+        let row = reader.records().next()?.ok()?;
+        *unit = Some(
+            unit_name(trimmed(row.get(*column)?).trim_matches(['(', ')', '[', ']']))?.to_owned(),
+        );
+        self.body += reader.position().byte() as usize;
+        Some(())
     }
 }
 
@@ -70,10 +96,9 @@ fn candidates(text: &str) -> Vec<Candidate> {
         // NumPy writes its header as a comment.
         let line = line.trim_start_matches(['#', '%']);
         for delimiter in *b",;\t|" {
-            let mut reader = super::trace::reader(line, delimiter);
+            let mut reader = reader(line, delimiter);
             if let Some(Ok(names)) = reader.records().next() {
-                let names =
-                    names.iter().map(|name| super::trace::trimmed(name).to_owned()).collect();
+                let names = names.iter().map(|name| trimmed(name).to_owned()).collect();
                 found.push(Candidate { delimiter, start, end, names });
             }
         }
@@ -93,7 +118,8 @@ fn matching(names: &[String], wanted: &str) -> Vec<usize> {
 
 /// `Engine speed (rpm)` is `engine_speed` in `rpm`.
 fn name_and_unit(name: &str) -> (String, Option<&str>) {
-    let bracketed = name.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+    let bracketed =
+        name.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']));
     let (name, unit) = bracketed.map_or((name, None), |(name, unit)| (name, Some(unit.trim())));
     (Vec::from_iter(name.to_lowercase().split_whitespace()).join("_"), unit)
 }
@@ -106,7 +132,7 @@ fn time_column(names: &[String], vars: &[Var]) -> Option<(usize, Option<String>)
             let (name, unit) = name_and_unit(name);
             let suffix = name.strip_prefix(time)?;
             let unit = match suffix.strip_prefix(['_', '/']) {
-                Some(unit) => Some(super::time::unit_name(unit)?),
+                Some(unit) => Some(unit_name(unit)?),
                 None if suffix.is_empty() => unit,
                 None => return None,
             };

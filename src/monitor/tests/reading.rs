@@ -26,6 +26,7 @@ fn every_way_of_saving_gives_the_same_trace() {
         "timestamp,x,on,mode\n2024-02-29T23:59:59.9Z,1.5,0,idle\n2024-03-01 00:00:00.2,-2,1,busy\n",
         "time,x,on,mode\n12:00:59.9,1.5,0,idle\n12:01:00.2,-2,1,busy\n",
         "time (ns),x,on,mode\n1700000000000000000,1.5,0,idle\n1700000000300000000,-2,1,busy\n",
+        "time,x,on,mode\r\n[ms],m,-,-\r\n0,1.5,0,idle\r\n300,-2,1,busy\r\n",
         "x,on,mode\n1.5,0,idle\n1.5,0,idle\n1.5,0,idle\n-2,1,busy\n",
     ] {
         assert_eq!(changes(text), "1.5@0 -2@3 0@0 1@3 0@0 1@3 end 3", "{text}");
@@ -49,6 +50,7 @@ fn what_cannot_be_read_is_named_with_its_line() {
         ("title\ntime,x,modes\n".into(), 2, "no column for `on`, `mode` (is it `modes`?)"),
         ("time,x,x,on,mode\n".into(), 1, "several columns"),
         ("time (days),x,on,mode\n".into(), 1, "--time-unit"),
+        ("SimTime,x,on,mode\n".into(), 1, "if `SimTime` is the time"),
         (row("1,NaN,0,idle"), 4, "cannot read `NaN` as `x`"),
         (row("1,1e999999999,0,idle"), 4, "at most 1000 digits"),
         (row("1,1/0,0,idle"), 4, "cannot read `1/0`"),
