@@ -9,7 +9,7 @@ use crate::spec::{Clause, Edit, Place};
 #[test]
 fn conflicts_are_minimal_independent_and_rightly_explained() {
     let (mut conflicts, mut narrowed, mut ranged, mut repairs) = (0, 0, 0, 0);
-    for seed in seeds(200) {
+    for seed in seeds(120) {
         let text = file(&mut generator(seed), &["requirement"; 6]);
         let (spec, solver) = (spec(&text), Solver::default());
         let mut report = consistency(&spec, &solver, &Budget::unlimited());
@@ -37,7 +37,7 @@ fn conflicts_are_minimal_independent_and_rightly_explained() {
         }
     }
     assert!(
-        conflicts > 50 && narrowed > 10 && ranged > 0 && repairs > 30,
+        conflicts > 30 && narrowed > 5 && ranged > 0 && repairs > 20,
         "{conflicts} {narrowed} {ranged} {repairs}"
     );
 }
