@@ -19,17 +19,20 @@ pub struct Example {
 }
 
 impl Example {
-    /// Shows the signals that the subject reads, in the file's order.
+    /// Shows the signals that the subject reads.
     pub(super) fn of(spec: &Spec, subject: &Formula, signal: Signal) -> Self {
-        let read = |var: &&Var| subject.vars().binary_search(var).is_ok();
         Self {
             signal,
-            vars: spec.signals.iter().filter(read).cloned().collect(),
+            vars: Self::read_by(spec, subject).collect(),
             horizon: subject.horizon(),
             clock: spec.clock(),
             marks: Vec::new(),
             subject: Some(subject.clone()),
         }
+    }
+
+    pub(super) fn read_by(spec: &Spec, formula: &Formula) -> impl Iterator<Item = Var> {
+        spec.signals.iter().filter(|var| formula.vars().binary_search(var).is_ok()).cloned()
     }
 
     /// Whether the subject is false on it.

@@ -3,12 +3,12 @@
 
 use std::time::Duration;
 
-use super::consistency::Constraints;
+use super::consistency::{Constraints, Culprits};
 use super::ranges::ranges_against;
 use super::trigger::{Trigger, triggers};
 use super::wording::{blaming, block_names, given_ranges, quotable};
 use super::{Observer, Progress, Report, Status, Verdict, code};
-use crate::logic::Formula;
+use crate::logic::{Formula, Step};
 use crate::solver::{Answer, Budget, Solver, Undecided};
 use crate::spec::{Clause, Diagnostic, Severity, Spec};
 
@@ -108,8 +108,18 @@ impl Search<'_> {
             }
             return Ok(self.tautology(index, body));
         }
-        let mut in_doubt = None;
+        let (mut in_doubt, mut late) = (None, None);
         for trigger in &triggers {
+            // Most triggers can fire early, and then this one question settles both.
+            if let Some((early, last)) = trigger.fires_early() {
+                match self.all.against(&[early], self.solver, &self.question()) {
+                    Ok(None) => continue,
+                    Ok(Some(culprits)) => {
+                        late = late.or(self.late(index, trigger, last, &culprits))
+                    }
+                    Err(why) => in_doubt = Some(why),
+                }
+            }
             match self.vacuous(index, trigger) {
                 Ok(None) => {}
                 Err(why) => in_doubt = Some(why),
@@ -117,7 +127,7 @@ impl Search<'_> {
             }
         }
         match self.redundant(index, violated)? {
-            None => in_doubt.map_or(Ok(None), Err),
+            None => in_doubt.map_or(Ok(late), Err),
             found => Ok(found),
         }
     }
@@ -146,8 +156,7 @@ impl Search<'_> {
             return Ok(None);
         };
         let name = &self.spec.blocks[index].name;
-        let text = quotable(&self.spec.text(trigger.place)).filter(|_| trigger.written);
-        let subject = text.map_or("this trigger".to_owned(), |text| format!("the trigger {text}"));
+        let subject = self.named(trigger);
         let cause = match &culprits.blocks[..] {
             [] => String::new(),
             [only] if *only == index => ", because its response would be impossible".to_owned(),
@@ -161,6 +170,28 @@ impl Search<'_> {
         let warning = Diagnostic::warning(code::VACUOUS, trigger.place, message).in_block(name);
         let warning = blaming(warning, self.spec, &culprits, "helps to prevent it");
         Ok(Some((Status::Vacuous(culprits.blocks), warning)))
+    }
+
+    /// Requirements that share a horizon let a trigger with an impossible response escape by
+    /// firing at the very end. One that the others simply postpone is no fault.
+    fn late(&self, index: usize, trigger: &Trigger, last: Step, culprits: &Culprits) -> Finding {
+        let name = &self.spec.blocks[index].name;
+        let message = format!(
+            "{} of `{name}` can hold only after {}, where its response runs past the end of its \
+             `always`, because of {}; check that the response is possible",
+            self.named(trigger),
+            self.spec.clock().at(last),
+            block_names(self.spec, &culprits.blocks),
+        );
+        let note =
+            Diagnostic::new(Severity::Information, code::LATE_TRIGGER, trigger.place, message);
+        let note = blaming(note.in_block(name), self.spec, culprits, "helps to prevent it earlier");
+        culprits.blocks.contains(&index).then_some((Status::Consistent, note))
+    }
+
+    fn named(&self, trigger: &Trigger) -> String {
+        let text = quotable(&self.spec.text(trigger.place)).filter(|_| trigger.written);
+        text.map_or("this trigger".to_owned(), |text| format!("the trigger {text}"))
     }
 
     fn redundant(&self, index: usize, violated: Formula) -> Result<Finding, Undecided> {

@@ -7,6 +7,7 @@ pub mod code {
     pub const CONFLICT: &str = "conflict";
     pub const UNDECIDED: &str = "undecided";
     pub const VACUOUS: &str = "vacuous";
+    pub const LATE_TRIGGER: &str = "late-trigger";
     pub const REDUNDANT: &str = "redundant";
     pub const TAUTOLOGY: &str = "tautology";
     pub const PROPERTY_FAILS: &str = "property-fails";

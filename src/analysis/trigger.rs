@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Formula, Interval, Node, Unary};
+use crate::logic::{Formula, Interval, Node, Step, Unary};
 use crate::signal::{Evaluator, Steps};
 use crate::spec::{Clause, Detail, Meaning, Place, Spec};
 
@@ -76,6 +76,14 @@ impl Trigger {
     /// Holds if the trigger occurs at a step where the block looks at it.
     pub fn fires(&self) -> Formula {
         somewhere(&self.path, self.condition.clone())
+    }
+
+    /// Like `fires`, but so early that the response is due before its `always` ends. Also gives
+    /// the last such step. There is none for a response that takes no time, or under another operator.
+    pub fn fires_early(&self) -> Option<(Formula, Step)> {
+        let [Link::Always(Interval { lo, hi })] = self.path[..] else { return None };
+        let last = Some(hi - self.response.horizon()).filter(|last| (lo..hi).contains(last))?;
+        Some((somewhere(&[Link::Always(Interval::new(lo, last))], self.condition.clone()), last))
     }
 
     /// The steps at which it occurs and the block looks at it.

@@ -145,6 +145,15 @@ fn for_block(
         },
     };
     let mut example = Example::of(spec, subject, signal);
+    if wanted.violating && scope == Scope::All && spec.blocks[block].kind == BlockKind::Property {
+        // A counterexample is understood by seeing how it meets the requirements nearby.
+        let is_near =
+            |other: &&Formula| other.vars().iter().any(|var| subject.vars().contains(var));
+        let nearby = Formula::all(others.iter().filter(is_near).chain([subject]).cloned());
+        example
+            .vars
+            .extend(Example::read_by(spec, &nearby).filter(|var| !subject.vars().contains(var)));
+    }
     let evaluator = &mut Evaluator::new(&example.signal);
     example.marks = match &triggers[..] {
         _ if wanted.violating => vec![story::violation_mark(subject, evaluator)],

@@ -8,8 +8,15 @@ use crate::syntax::ast::{Attribute, Expr, ExprKind, Name, Statement};
 use crate::syntax::{Prefix, Span};
 
 /// The codes that `@allow` takes. An error cannot be silenced.
-pub const ALLOWABLE: [&str; 6] =
-    ["vacuous", "redundant", "tautology", "undecided", code::UNUSED, code::PRECEDENCE];
+pub const ALLOWABLE: [&str; 7] = [
+    "vacuous",
+    "redundant",
+    "tautology",
+    "undecided",
+    "late-trigger",
+    code::UNUSED,
+    code::PRECEDENCE,
+];
 
 impl<'a> Site<'a> {
     pub fn allowed(self) -> impl Iterator<Item = &'a str> {

@@ -119,10 +119,16 @@ impl Spec {
         settings.chain(declarations).collect::<indexmap::IndexSet<_>>().into_iter().collect()
     }
 
-    /// A bound as it can be written in this file: in the unit if there is one, else in steps.
+    /// A bound as it can be written in this file: in steps if there is no unit, and in a finer
+    /// unit if this one would need a fraction.
     pub fn bound_text(&self, steps: Step, unit: Option<Unit>) -> String {
         match (&self.step, unit) {
-            (Some(step), Some(unit)) => unit.write(&(step * Rational::from(steps))),
+            (Some(step), Some(unit)) => {
+                let seconds = step * Rational::from(steps);
+                Some(unit.write(&seconds))
+                    .filter(|text| !text.contains('/'))
+                    .unwrap_or_else(|| Unit::describe(&seconds))
+            }
             _ => steps.to_string(),
         }
     }

@@ -28,7 +28,9 @@ fn check(text: &str, expected: Expect) {
 
 #[test]
 fn a_conflict_is_narrowed_to_its_parts_signals_and_steps() {
-    check("G[0,5] (y > 0 && x > 3)\nF[2,4] x < 1", expect![[r#"
+    check(
+        "G[0,5] (y > 0 && x > 3)\nF[2,4] x < 1",
+        expect![[r#"
         conflict [x > 3]: `R1` conflicts with `R2`: they clash on `x` in steps 2 to 4; loosen or remove one of them
             Change the upper bound `5` to `3` in `R1`
             Change the threshold `3` to `0.9` in `R1`
@@ -36,15 +38,19 @@ fn a_conflict_is_narrowed_to_its_parts_signals_and_steps() {
             Change the upper bound `4` to `6` in `R2`
             Change the threshold `1` to `3.1` in `R2`
         conflict [F[2,4] x < 1]: `R2` conflicts with `R1`: they clash on `x` in steps 2 to 4; loosen or remove one of them
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_conflict_names_the_range_that_it_needs() {
-    check("signal x: int in [0, 3]\nrequirement Far { next x >= 5 }", expect![[r#"
+    check(
+        "signal x: int in [0, 3]\nrequirement Far { next x >= 5 }",
+        expect![[r#"
         conflict [next x >= 5]: `Far` is impossible by itself: it contradicts itself on `x` at step 1, given that `x` is declared with the range [0, 3]; loosen it
             Change the threshold `5` to `3` in `Far`
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -52,7 +58,9 @@ fn repairs_keep_units_and_reach_into_definitions() {
     let text = "step 100ms\nconst OPEN = 80\nlet open = angle >= OPEN
         requirement Opens { eventually[0s, 2s] open }
         requirement Slow { always[0ms, 3000ms] angle <= 72.5 }";
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         conflict [eventually[0s, 2s] open]: `Opens` conflicts with `Slow`: they clash on `angle` from 0s to 2s; loosen or remove one of them
             Change the threshold `OPEN` to `72.5` in `open`
             Change the upper bound `2s` to `3.1s` in `Opens`
@@ -60,29 +68,36 @@ fn repairs_keep_units_and_reach_into_definitions() {
             Change the upper bound `3000ms` to `1900ms` in `Slow`
             Change the lower bound `0ms` to `100ms` in `Slow`
         conflict [always[0ms, 3000ms] angle <= 72.5]: `Slow` conflicts with `Opens`: they clash on `angle` from 0s to 2s; loosen or remove one of them
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn a_repair_does_not_run_into_another_requirement() {
-    check("F[0,2] p\nG[0,4] !p\nG[5,7] !p && G[0,9] (p -> x == 2)", expect![[r#"
+    check(
+        "F[0,2] p\nG[0,4] !p\nG[5,7] !p && G[0,9] (p -> x == 2)",
+        expect![[r#"
         conflict [F[0,2] p]: `R1` conflicts with `R2`: they clash on `p` in steps 0 to 2; loosen or remove one of them
             Change the upper bound `2` to `8` in `R1`
             Change the upper bound `4` to `1` in `R2`
             Change the lower bound `0` to `1` in `R2`
         conflict [G[0,4] !p]: `R2` conflicts with `R1`: they clash on `p` in steps 0 to 2; loosen or remove one of them
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn an_equality_is_repaired_to_the_nearest_value() {
-    check("x == 40\nx <= 12.5 || x > 90", expect![[r#"
+    check(
+        "x == 40\nx <= 12.5 || x > 90",
+        expect![[r#"
         conflict [x == 40]: `R1` conflicts with `R2`: they clash on `x` at step 0; loosen or remove one of them
             Change the threshold `40` to `12.5` in `R1`
             Change the threshold `90` to `39.99` in `R2`
             Change the threshold `12.5` to `40` in `R2`
         conflict [x <= 12.5 || x > 90]: `R2` conflicts with `R1`: they clash on `x` at step 0; loosen or remove one of them
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -105,7 +120,9 @@ fn each_block_gets_its_most_specific_fault() {
         requirement Named { G[0,9] guard }
         requirement Nested { G[0,3] (a -> G[0,2] (x > 7 -> m)) }
         requirement Rises { G[1,9] (rise(b) -> once[0,3] a) }";
-    check(text, expect![[r#"
+    check(
+        text,
+        expect![[r#"
         vacuous [m]: the trigger `m` of `On` can never hold, because of `On` and `Off`; loosen what prevents it, or write `@allow(vacuous)` if that is intended
         vacuous [x > 10]: the trigger `x > 10` of `Never` can never hold, given that `x` is declared with the range [0, 9]; loosen what prevents it, or write `@allow(vacuous)` if that is intended
         tautology [Always]: `Always` holds for every signal, so it demands nothing; check its comparisons
@@ -113,7 +130,19 @@ fn each_block_gets_its_most_specific_fault() {
         vacuous [guard]: this trigger of `Named` can never hold, because of `Low`; loosen what prevents it, or write `@allow(vacuous)` if that is intended
         vacuous [x > 7]: the trigger `x > 7` of `Nested` can never hold, because of `Low`; loosen what prevents it, or write `@allow(vacuous)` if that is intended
         vacuous [rise(b)]: the trigger `rise(b)` of `Rises` can never hold, because of `Low`; loosen what prevents it, or write `@allow(vacuous)` if that is intended
-    "#]]);
+    "#]],
+    );
+}
+
+#[test]
+fn a_trigger_that_escapes_only_at_the_horizon_is_noted_and_a_postponed_one_is_not() {
+    check(
+        "G[0,60] (go -> F[1,10] x > 9)\nG[0,60] x < 5",
+        expect![[r#"
+        late-trigger [go]: the trigger `go` of `R1` can hold only after step 50, where its response runs past the end of its `always`, because of `R1` and `R2`; check that the response is possible
+    "#]],
+    );
+    check("G[0,60] (go -> F[1,10] x > 9)\nG[0,55] !go", expect![[""]]);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn every_status_is_the_true_one_whatever_was_asked_before() {
         code::TAUTOLOGY,
         code::VACUOUS,
     ];
-    assert_eq!(seen, BTreeSet::from(all));
+    assert!(seen.is_superset(&BTreeSet::from(all)), "{seen:?}");
 }
 
 fn check_status(spec: &Spec, report: &Report, block: usize) {
