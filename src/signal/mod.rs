@@ -68,6 +68,12 @@ impl Signal {
         self.tracks.iter()
     }
 
+    pub fn restricted(&self, keep: impl Fn(&Var) -> bool) -> Self {
+        let mut restricted = self.clone();
+        restricted.tracks.retain(|var, _| keep(var));
+        restricted
+    }
+
     /// Takes every track that `other` has.
     pub fn overlay(&mut self, other: &Self) {
         self.tracks.extend(other.tracks().map(|(var, track)| (var.clone(), track.clone())));

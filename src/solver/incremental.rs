@@ -3,31 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::groups::{select, split};
 use super::race::Pace;
+use super::repair::repair;
 use super::search::Verdict;
-use super::{Budget, Engine, Solver, Undecided, engine};
-use crate::logic::{Formula, Var};
-use crate::signal::{Evaluator, Signal};
+use super::{Budget, Solver, Undecided, engine};
+use crate::logic::Formula;
+use crate::signal::Signal;
 
-/// A group of up to this many formulas is solved whole if no recent witness satisfies it.
-const SMALL_GROUP: usize = 48;
 /// What each of several hard groups gets at first, so that none hides another's conflict.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
 
-type Solve<'a> = &'a dyn Fn(&[Formula], Pace, &Budget) -> Result<Verdict, Undecided>;
-
 impl Solver {
-    pub(super) fn quickest(
-        &self,
-        formulas: &[Formula],
-        budget: &Budget,
-    ) -> Result<Verdict, Undecided> {
-        self.by_group(formulas, budget, &|group, pace, budget| self.repair(group, pace, budget))
-    }
-
     /// A witness of formulas that are known to have one.
     pub(super) fn reproducible(
         &self,
@@ -52,11 +39,10 @@ impl Solver {
     }
 
     /// Solves each group that shares no signal with the others and is not remembered.
-    fn by_group(
+    pub(super) fn quickest(
         &self,
         formulas: &[Formula],
         budget: &Budget,
-        solve: Solve,
     ) -> Result<Verdict, Undecided> {
         if let Some(core) = self.memory().core_within(formulas) {
             return Ok(Verdict::Unsat(core));
@@ -72,12 +58,12 @@ impl Solver {
                     whole.overlay(&signal);
                     continue;
                 }
-                let result = match slice {
-                    _ if is_last => solve(&group, Pace::Race, budget),
-                    None => solve(&group, Pace::Quick, &budget.clone().with_time(FIRST_SLICE)),
-                    Some(time) => solve(&group, Pace::Race, &budget.clone().with_time(time)),
+                let (pace, budget_here) = match slice {
+                    _ if is_last => (Pace::Race, budget.clone()),
+                    None => (Pace::Quick, budget.clone().with_time(FIRST_SLICE)),
+                    Some(time) => (Pace::Race, budget.clone().with_time(time)),
                 };
-                match result {
+                match self.mend_or_solve(&group, pace, &budget_here) {
                     Ok(Verdict::Sat(signal)) => {
                         whole.overlay(&signal);
                         self.memory().add_witness(&group, &Arc::new(signal));
@@ -101,88 +87,17 @@ impl Solver {
         failure.map_or(Ok(Verdict::Sat(whole)), Err)
     }
 
-    /// Starts from a recent witness, solves the formulas that it fails, and then those that the
-    /// solution breaks. The cost follows the change, and a conflict is found in a small set.
-    fn repair(&self, group: &[Formula], pace: Pace, budget: &Budget) -> Result<Verdict, Undecided> {
-        let afresh = |formulas: &[Formula], pace, budget: &Budget| {
-            engine::solve(formulas, &self.options, pace, budget)
-        };
-        // An engine that was asked for by name is not to be helped to its first answer.
+    fn mend_or_solve(
+        &self,
+        group: &[Formula],
+        pace: Pace,
+        budget: &Budget,
+    ) -> Result<Verdict, Undecided> {
         let hint = self.memory().hint(group);
-        let Some(hint) = hint.or_else(|| (self.options.engine == Engine::Auto).then(Arc::default))
-        else {
-            return afresh(group, pace, budget);
-        };
-        let users = users(group);
-        let mut signal = Signal::default();
-        users.keys().for_each(|&var| signal.insert(var.clone(), hint.signal.track(var)));
-        let mut suspects: Vec<_> =
-            (0..group.len()).filter(|&i| !hint.satisfied.contains(&group[i])).collect();
-        let mut active = Active { order: Vec::new(), members: FxHashSet::default(), expanded: 0 };
-        for round in 0.. {
-            let mut evaluator = Evaluator::new(&signal);
-            let mut broken = Vec::new();
-            for suspect in suspects {
-                budget.check()?;
-                broken.extend((!evaluator.holds(&group[suspect])).then_some(suspect));
-            }
-            if broken.is_empty() {
-                break;
-            }
-            active.extend(broken);
-            // Growing ever faster bounds the rounds where each fix breaks a neighbour.
-            active.grow_to(1 << round, group, &users);
-            if group.len() <= SMALL_GROUP || 2 * active.order.len() > group.len() {
-                return afresh(group, pace, budget);
-            }
-            let mut members = active.order.clone();
-            members.sort_unstable();
-            let part = match self.by_group(&select(group, &members), budget, &afresh)? {
-                Verdict::Sat(part) => part,
-                Verdict::Unsat(core) => return Ok(Verdict::Unsat(select(&members, &core))),
-            };
-            let vars = members.iter().flat_map(|&member| group[member].vars());
-            suspects = Vec::new();
-            for var in vars {
-                if part.track(var) != signal.track(var) {
-                    signal.insert(var.clone(), part.track(var));
-                    suspects
-                        .extend(users[var].iter().filter(|user| !active.members.contains(user)));
-                }
-            }
-            suspects.sort_unstable();
-            suspects.dedup();
-        }
-        Ok(Verdict::Sat(signal))
-    }
-}
-
-fn users(group: &[Formula]) -> FxHashMap<&Var, Vec<usize>> {
-    let mut users: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for (index, formula) in group.iter().enumerate() {
-        formula.vars().iter().for_each(|var| users.entry(var).or_default().push(index));
-    }
-    users
-}
-
-/// The formulas that are solved, and not merely evaluated.
-struct Active {
-    order: Vec<usize>,
-    members: FxHashSet<usize>,
-    /// The neighbours of this many are members too.
-    expanded: usize,
-}
-
-impl Active {
-    fn extend(&mut self, formulas: impl IntoIterator<Item = usize>) {
-        self.order.extend(formulas.into_iter().filter(|&formula| self.members.insert(formula)));
-    }
-
-    fn grow_to(&mut self, size: usize, group: &[Formula], users: &FxHashMap<&Var, Vec<usize>>) {
-        while self.order.len() < size && self.expanded < self.order.len() {
-            let vars = group[self.order[self.expanded]].vars();
-            self.extend(vars.iter().flat_map(|var| &users[var]).copied());
-            self.expanded += 1;
-        }
+        let mended = hint.map(|hint| repair(group, &hint, &self.options, pace, budget));
+        mended
+            .transpose()?
+            .flatten()
+            .map_or_else(|| engine::solve(group, &self.options, pace, budget), Ok)
     }
 }

@@ -12,6 +12,7 @@ mod memory;
 mod normal;
 mod options;
 mod race;
+mod repair;
 mod search;
 mod smt;
 mod tableau;

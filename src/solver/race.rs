@@ -10,6 +10,7 @@ use super::{Budget, Undecided};
 
 /// Most questions are settled by this much work, for which a second thread would not pay.
 const QUICK_WORK: u64 = 60_000;
+const QUICK_WORK_PER_NODE: u64 = 40;
 const NANOSECONDS_PER_WORK: u128 = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,11 +41,9 @@ const SECOND_LANE: [Runner; 2] = [
 
 pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, Undecided> {
     let stop = &budget.child().with_memory(budget.memory() / 3);
-    let mut lane =
-        Lane::new(problem, &[&SECOND_LANE[..1], &FIRST_LANE, &SECOND_LANE[1..]].concat(), stop);
-    if let Some(verdict) =
-        lane.run(if pace == Pace::Reproducible { u64::MAX } else { QUICK_WORK })?
-    {
+    let mut lane = Lane::new(problem, &[&FIRST_LANE[..], &SECOND_LANE].concat(), stop);
+    let quick = QUICK_WORK + QUICK_WORK_PER_NODE * problem.normal.size() as u64;
+    if let Some(verdict) = lane.run(if pace == Pace::Reproducible { u64::MAX } else { quick })? {
         return Ok(verdict);
     }
     if pace != Pace::Race {
@@ -66,12 +65,17 @@ pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, U
 
 struct Turn<'a> {
     runner: Runner,
-    /// Made at its first turn.
-    search: Option<Box<dyn Search + 'a>>,
+    search: Box<dyn Search + 'a>,
     work: u64,
 }
 
-/// Searches that share a thread. The one that has done least goes next.
+impl Turn<'_> {
+    fn work_after_next(&self) -> u64 {
+        self.work + self.search.next_work()
+    }
+}
+
+/// Searches that share a thread. The one that will then have done least goes next.
 struct Lane<'a> {
     problem: &'a Problem<'a>,
     budget: &'a Budget,
@@ -82,7 +86,16 @@ struct Lane<'a> {
 
 impl<'a> Lane<'a> {
     fn new(problem: &'a Problem, runners: &[Runner], budget: &'a Budget) -> Self {
-        let turns = runners.iter().map(|&runner| Turn { runner, search: None, work: 0 }).collect();
+        let turns = runners.iter().map(|&runner| {
+            let search: Box<dyn Search> = match runner {
+                Runner::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
+                Runner::Cells(aim, refinement) => {
+                    Box::new(Cells::new(problem, aim, refinement, budget))
+                }
+            };
+            Turn { runner, search, work: 0 }
+        });
+        let turns = turns.collect();
         Self {
             problem,
             budget,
@@ -95,7 +108,9 @@ impl<'a> Lane<'a> {
     /// Gives no verdict if the work runs out first.
     fn run(&mut self, mut work_left: u64) -> Result<Option<Verdict>, Undecided> {
         let mut last_failure = Undecided::OutOfMemory;
-        while let Some(next) = (0..self.turns.len()).min_by_key(|&i| self.turns[i].work) {
+        while let Some(next) =
+            (0..self.turns.len()).min_by_key(|&i| self.turns[i].work_after_next())
+        {
             if work_left == 0 {
                 return Ok(None);
             }
@@ -116,14 +131,8 @@ impl<'a> Lane<'a> {
     }
 
     fn advance(&mut self, index: usize) -> Result<Progress, Undecided> {
-        let (problem, budget, started) = (self.problem, self.budget, Instant::now());
+        let (problem, started) = (self.problem, Instant::now());
         let Turn { runner, search, .. } = &mut self.turns[index];
-        let search = search.get_or_insert_with(|| match *runner {
-            Runner::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
-            Runner::Cells(aim, refinement) => {
-                Box::new(Cells::new(problem, aim, refinement, budget))
-            }
-        });
         Ok(match search.advance(&mut self.theory)? {
             Progress::Decided(verdict) => match problem.confirm(verdict) {
                 // The tableau treats what it has no rule for as free, so there it can only refute.

@@ -30,6 +30,11 @@ pub enum Progress {
 }
 
 pub trait Search {
+    /// About how much work the next `advance` is, if that is more than a little.
+    fn next_work(&self) -> u64 {
+        0
+    }
+
     /// A witness is only a claim until `Problem::confirm` has seen it.
     fn advance(&mut self, theory: &mut Theory) -> Result<Progress, Undecided>;
 }

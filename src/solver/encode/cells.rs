@@ -11,8 +11,8 @@ use crate::solver::theory::Theory;
 use crate::solver::{Budget, Undecided};
 
 /// Rough costs, in units of work.
-const WORK_TO_START: u64 = 2000;
-const WORK_TO_START_Z3: u64 = 60_000;
+const WORK_TO_BEGIN: u64 = 2000;
+const Z3_FACTOR: u64 = 20;
 const WORK_PER_GATE: u64 = 12;
 const WORK_PER_STALL: u64 = 300_000;
 
@@ -54,12 +54,27 @@ pub struct Cells<'a> {
     refinement: Refinement,
     budget: &'a Budget,
     level: u32,
+    expected_gates: u64,
     current: Option<Current<'a>>,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(problem: &'a Problem, aim: Aim, refinement: Refinement, budget: &'a Budget) -> Self {
-        Self { problem, aim, refinement, budget, level: 0, current: None }
+        let gates_per_node = match (aim, refinement) {
+            (Aim::Witness, Refinement::Even) => 1,
+            (Aim::Refutation, Refinement::Even) => 4,
+            _ => 16,
+        };
+        let expected_gates = gates_per_node * problem.normal.size() as u64;
+        Self { problem, aim, refinement, budget, level: 0, expected_gates, current: None }
+    }
+
+    fn needs_z3(&self) -> bool {
+        self.refinement == Refinement::Exact || !self.problem.normal.atoms.are_local
+    }
+
+    fn work_to_begin(&self, gates: u64) -> u64 {
+        (WORK_TO_BEGIN + WORK_PER_GATE * gates) * if self.needs_z3() { Z3_FACTOR } else { 1 }
     }
 
     fn grid(&self) -> Option<Grid> {
@@ -84,17 +99,15 @@ impl<'a> Cells<'a> {
             // The search for a witness gets to the same circuit.
             return Ok(Progress::Exhausted);
         }
-        let needs_z3 = self.refinement == Refinement::Exact || !normal.atoms.are_local();
-        let (attempt, work): (Box<dyn Attempt>, _) = if needs_z3 {
-            let attempt = QuantifierFree::new(normal, unrolled, self.budget)?;
-            (Box::new(attempt), WORK_TO_START_Z3 + 20 * WORK_PER_GATE * gates)
+        let attempt: Box<dyn Attempt> = if self.needs_z3() {
+            Box::new(QuantifierFree::new(normal, unrolled, self.budget)?)
         } else {
-            let attempt = Propositional::new(&normal.atoms, unrolled, theory, self.budget)?;
-            (Box::new(attempt), WORK_TO_START + WORK_PER_GATE * gates)
+            Box::new(Propositional::new(&normal.atoms, unrolled, theory, self.budget)?)
         };
+        self.expected_gates = 2 * gates;
         tracing::trace!(?self.aim, ?grid, gates, "unrolled");
         self.current = Some(Current { attempt, is_exact, gates, stalls: 0 });
-        self.solve(theory, work)
+        self.solve(theory, self.work_to_begin(gates))
     }
 
     fn solve(&mut self, theory: &mut Theory, mut work: u64) -> Result<Progress, Undecided> {
@@ -125,6 +138,10 @@ impl<'a> Cells<'a> {
 }
 
 impl Search for Cells<'_> {
+    fn next_work(&self) -> u64 {
+        if self.current.is_some() { 0 } else { self.work_to_begin(self.expected_gates) }
+    }
+
     fn advance(&mut self, theory: &mut Theory) -> Result<Progress, Undecided> {
         self.solve(theory, 0)
     }

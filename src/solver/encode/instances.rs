@@ -53,7 +53,12 @@ impl Instances {
             }
             of_input.push(instances);
         }
-        let atoms = Atoms { reads: reads.into_iter().collect(), forms, linked: vec![true] };
+        let atoms = Atoms {
+            reads: reads.into_iter().collect(),
+            forms,
+            linked: vec![true],
+            are_local: false,
+        };
         Ok(Self { atoms, of_input })
     }
 

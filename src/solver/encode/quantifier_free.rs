@@ -75,7 +75,7 @@ impl Encoding {
             }
         }
         unrolled.goals.iter().for_each(|&goal| script.goal(&boolean(clauses.literal(goal))));
-        Ok(Self { unrolled, clauses, instances, is_local: normal.atoms.are_local(), script })
+        Ok(Self { unrolled, clauses, instances, is_local: normal.atoms.are_local, script })
     }
 
     fn signal(&self, model: &z3::Model, theory: &mut Theory) -> Result<Signal, Undecided> {

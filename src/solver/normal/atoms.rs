@@ -70,6 +70,8 @@ pub struct Atoms {
     pub forms: Vec<Form>,
     /// For each component, whether its bounds can clash other than on a single form.
     pub linked: Vec<bool>,
+    /// Whether each step's atoms are independent of all other steps.
+    pub are_local: bool,
 }
 
 impl Atoms {
@@ -87,11 +89,6 @@ impl Atoms {
 
     pub fn is_linked(&self, literal: Literal) -> bool {
         self.linked[self.component(literal)]
-    }
-
-    /// Whether each step's atoms are independent of all other steps.
-    pub fn are_local(&self) -> bool {
-        self.reads.iter().all(|read| read.offset == 0 && !read.var.fixed)
     }
 }
 
@@ -145,7 +142,8 @@ impl Collector {
             linked[component] |= sum.len() > 1;
             forms.push(Form { sum, cuts: sorted, component });
         }
-        (Atoms { reads: self.reads.into_iter().collect(), forms, linked }, ranks)
+        let are_local = self.reads.iter().all(|read| read.offset == 0 && !read.var.fixed);
+        (Atoms { reads: self.reads.into_iter().collect(), forms, linked, are_local }, ranks)
     }
 }
 

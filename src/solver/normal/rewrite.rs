@@ -184,8 +184,10 @@ impl Nodes {
                 && c < d
             {
                 let ends = [self.delay(c, p), self.delay(d + 1, p)];
+                // The overlap comes first: the ends would leave an obligation for each step.
                 let cases = [!self.always(c + 1, d, !p), self.and(ends)];
-                unrolled.insert(body, self.or(cases));
+                let neither = Shape::And(cases.map(|case| !case).into());
+                unrolled.insert(body, !self.intern(neither, Shape::Or(cases.into())));
             }
         }
         unrolled

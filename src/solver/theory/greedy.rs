@@ -11,17 +11,28 @@ use super::round::{End, Range};
 use crate::logic::{Rational, Var};
 use crate::solver::normal::{Atoms, Literal};
 
+const ATTEMPTS: usize = 4;
+
 pub fn guess(atoms: &Atoms, literals: &[Literal]) -> Option<Values> {
-    let mut values = Values::default();
     let mut order: Vec<_> = mentions(atoms, literals).into_iter().collect();
     // Those with the most freedom go last, when they can make up for the others.
     order.sort_by_cached_key(|(read, literals)| {
-        Reverse((range(atoms, *read, literals, &values).tightness(), literals.len()))
+        Reverse((range(atoms, *read, literals, &Values::default()).tightness(), literals.len()))
     });
-    for (read, literals) in order {
-        values.insert(read, range(atoms, read, &literals, &values).roundest()?);
+    for _ in 0..ATTEMPTS {
+        let mut values = Values::default();
+        let stuck = order.iter().position(|(read, literals)| {
+            let value = range(atoms, *read, literals, &values).roundest();
+            value.map(|value| values.insert(*read, value)).is_none()
+        });
+        match stuck {
+            None => return Some(values),
+            Some(0) => break,
+            // The variable that had no room left chooses first next time.
+            Some(stuck) => order[..=stuck].rotate_right(1),
+        }
     }
-    Some(values)
+    None
 }
 
 /// Moves each of the values, which satisfy the literals, to a nicer one that still does: the last

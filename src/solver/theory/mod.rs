@@ -3,6 +3,7 @@
 //! What is learned here holds at every step. A read of another step counts as a variable of its
 //! own, so a clash is always real, but values are only a witness if all atoms are local.
 
+mod extremes;
 mod greedy;
 mod linear;
 mod reconstruct;
@@ -101,6 +102,10 @@ impl<'a> Theory<'a> {
         }
         if let Some(values) = greedy::guess(self.atoms, literals) {
             return Ok(Finding::Values(values.into()));
+        }
+        if let Some(clash) = extremes::clash(self.atoms, literals) {
+            clashes.push(clash.clone());
+            return Ok(Finding::Clash(clash));
         }
         self.z3_calls += 1;
         self.work += 4000;
