@@ -63,13 +63,18 @@ fn measure(case: &str, folder: &Path, arguments: &[&str]) {
     println!("| {case} | {median:.2} s | {slowest:.2} s | {verdict}{findings} |");
 }
 
-/// The conjuncts of a formula, with an outer `G` handed down to the conjuncts below it.
+/// The conjuncts of a formula, with an outer `G` handed down to the conjuncts below it, unless
+/// they are just a pair, such as the two bounds of a range.
 fn separated(formula: &str) -> Vec<String> {
     let parts = conjuncts(formula).into_iter().flat_map(|conjunct| {
         let end =
             conjunct.find(']').filter(|_| conjunct.starts_with("G[")).map_or(0, |end| end + 1);
         let (always, operand) = conjunct.split_at(end);
-        conjuncts(operand).into_iter().map(move |part| format!("{always} ({part})"))
+        let parts = Some(conjuncts(operand)).filter(|parts| parts.len() > 2);
+        parts
+            .unwrap_or_else(|| vec![operand])
+            .into_iter()
+            .map(move |part| format!("{always} ({part})"))
     });
     parts.collect()
 }

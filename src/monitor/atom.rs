@@ -3,68 +3,108 @@
 //! Floats give its size. Wherever rounding could have changed its sign, exact numbers decide.
 
 use super::Trace;
+use super::cell::Cell;
 use super::series::{Margin, Series};
 use crate::logic::{Part, Rational, Relation, Sort, Step, Term};
+use crate::signal::FOREVER;
 
 /// Far more than the rounding error of any term, as a part of its magnitude.
 const DOUBT: f64 = 1e-9;
 /// No factor's magnitude counts as less, which covers what underflow loses.
 const TINY: f64 = 1e-100;
 
+pub fn compare(trace: &Trace, term: &Term, relation: Relation) -> Series<Margin> {
+    // The distance between two values of an enumeration means nothing.
+    let numeric = term.reads().iter().any(|read| matches!(read.var.sort, Sort::Int | Sort::Real));
+    let (mut sum, mut margins, mut step) = (Sum::new(trace, term), Series::default(), 0);
+    while step != FOREVER {
+        let Estimate { value, magnitude, next } = sum.move_to(step);
+        let (order, size) = if value.abs() > magnitude * DOUBT {
+            (value.total_cmp(&0.0), value)
+        } else {
+            let exact = sum.exact();
+            (exact.cmp(&Rational::ZERO), exact.to_f64().value())
+        };
+        let size = if numeric { size } else { f64::INFINITY };
+        margins.set_from(step, Margin::new(relation.accepts(order), size));
+        step = next;
+    }
+    margins
+}
+
 #[derive(Clone, Copy)]
 struct Estimate {
     value: f64,
     /// At least the size of everything that was added up to get the value.
     magnitude: f64,
+    /// The step at which the value may change.
+    next: Step,
 }
 
 impl Estimate {
-    fn new(value: f64) -> Self {
-        Self { value, magnitude: value.abs().max(TINY) }
+    fn new(value: f64, next: Step) -> Self {
+        Self { value, magnitude: value.abs().max(TINY), next }
     }
 }
 
-pub fn compare(trace: &Trace, term: &Term, relation: Relation) -> Series<Margin> {
-    // The distance between two values of an enumeration means nothing.
-    let numeric = term.reads().iter().any(|read| matches!(read.var.sort, Sort::Int | Sort::Real));
-    let margin = |&(step, Estimate { value, magnitude }): &(Step, Estimate)| {
-        let (order, size) = if value.abs() > magnitude * DOUBT {
-            (value.total_cmp(&0.0), value)
-        } else {
-            let exact = exact(trace, term, step);
-            (exact.cmp(&Rational::ZERO), exact.to_f64().value())
-        };
-        (step, Margin::new(relation.accepts(order), if numeric { size } else { f64::INFINITY }))
-    };
-    estimate(trace, term).runs().iter().map(margin).collect()
+/// A term that moves along a trace.
+struct Sum<'a> {
+    term: &'a Term,
+    constant: Estimate,
+    parts: Vec<(Estimate, Cursor<'a>)>,
 }
 
-fn estimate(trace: &Trace, term: &Term) -> Series<Estimate> {
-    let mut sum = Series::constant(Estimate::new(term.constant.to_f64().value()));
-    for (part, coefficient) in &term.parts {
-        let coefficient = Estimate::new(coefficient.to_f64().value());
-        let part = match part {
-            Part::Read(read) => {
-                trace.columns[&read.var].shifted(read.offset, |cell| Estimate::new(cell.rounded()))
+enum Cursor<'a> {
+    /// The runs of a column from the current one on, and the offset at which it is read.
+    Read(&'a [(Step, Cell)], Step),
+    Max(Box<[Sum<'a>; 2]>),
+}
+
+impl<'a> Sum<'a> {
+    fn new(trace: &'a Trace, term: &'a Term) -> Self {
+        let fixed = |number: &Rational| Estimate::new(number.to_f64().value(), FOREVER);
+        let cursor = |part: &'a Part| match part {
+            Part::Read(read) => Cursor::Read(trace.columns[&read.var].runs(), read.offset),
+            Part::Max(pair) => {
+                Cursor::Max(Box::new(pair.each_ref().map(|term| Self::new(trace, term))))
             }
-            Part::Max(pair) => estimate(trace, &pair[0]).zip(&estimate(trace, &pair[1]), |a, b| {
-                Estimate { value: a.value.max(b.value), magnitude: a.magnitude + b.magnitude }
-            }),
         };
-        sum = sum.zip(&part, |sum, part| Estimate {
-            value: sum.value + coefficient.value * part.value,
-            magnitude: sum.magnitude + coefficient.magnitude * part.magnitude,
-        });
+        let parts = term.parts.iter().map(|(part, coefficient)| (fixed(coefficient), cursor(part)));
+        Self { term, constant: fixed(&term.constant), parts: parts.collect() }
     }
-    sum
-}
 
-fn exact(trace: &Trace, term: &Term, step: Step) -> Rational {
-    term.parts.iter().fold(term.constant.clone(), |sum, (part, coefficient)| {
-        let value = match part {
-            Part::Read(read) => trace.columns[&read.var].at(step + read.offset).exact(),
-            Part::Max(pair) => exact(trace, &pair[0], step).max(exact(trace, &pair[1], step)),
-        };
-        sum + value * coefficient
-    })
+    fn move_to(&mut self, step: Step) -> Estimate {
+        let mut sum = self.constant;
+        for (coefficient, cursor) in &mut self.parts {
+            let part = match cursor {
+                Cursor::Read(runs, offset) => {
+                    while runs.get(1).is_some_and(|next| next.0 <= step + *offset) {
+                        *runs = &runs[1..];
+                    }
+                    Estimate::new(
+                        runs[0].1.rounded(),
+                        runs.get(1).map_or(FOREVER, |next| next.0 - *offset),
+                    )
+                }
+                Cursor::Max(pair) => {
+                    let [a, b] = pair.each_mut().map(|sum| sum.move_to(step));
+                    let (value, next) = (a.value.max(b.value), a.next.min(b.next));
+                    Estimate { value, magnitude: a.magnitude + b.magnitude, next }
+                }
+            };
+            sum.value += coefficient.value * part.value;
+            sum.magnitude += coefficient.magnitude * part.magnitude;
+            sum.next = sum.next.min(part.next);
+        }
+        sum
+    }
+
+    fn exact(&self) -> Rational {
+        let values = self.parts.iter().map(|(_, cursor)| match cursor {
+            Cursor::Read(runs, _) => runs[0].1.exact(),
+            Cursor::Max(pair) => pair[0].exact().max(pair[1].exact()),
+        });
+        let products = values.zip(self.term.parts.values()).map(|(value, factor)| value * factor);
+        products.fold(self.term.constant.clone(), |sum, product| sum + product)
+    }
 }

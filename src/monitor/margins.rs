@@ -37,6 +37,16 @@ impl<'a> Margins<'a> {
         Self { trace, known: FxHashMap::default() }
     }
 
+    /// The margin at step 0, for which an outer `always` needs no sliding window.
+    pub fn at_start(&mut self, formula: &'a Formula, future: Future) -> Margin {
+        match formula.node() {
+            Node::Unary(Unary::Always, interval, operand) => {
+                self.of(operand, future).during(*interval).fold(Margin::certain(true), Margin::min)
+            }
+            _ => *self.of(formula, future).at(0),
+        }
+    }
+
     pub fn of(&mut self, formula: &'a Formula, future: Future) -> &Series<Margin> {
         let mut pending = vec![(formula, future)];
         while let Some(&key) = pending.last() {
@@ -55,13 +65,13 @@ impl<'a> Margins<'a> {
 
     fn combine(&self, (formula, future): Key<'a>) -> Series<Margin> {
         let of = |operand| &self.known[&(operand, future)];
-        let not = |operand| self.known[&(operand, future.opposite())].not();
+        let negated = |operand| &self.known[&(operand, future.opposite())];
         let constant = |holds| Series::constant(Margin::certain(holds));
         match formula.node() {
             Node::Constant(holds) => constant(*holds),
             Node::Bool(var) => {
-                let truth = self.trace.columns[var]
-                    .shifted(0, |cell| Margin::certain(cell.rounded() != 0.0));
+                let truth =
+                    self.trace.columns[var].map(|cell| Margin::certain(cell.rounded() != 0.0));
                 self.recorded(truth, (!var.fixed).then_some(0), future)
             }
             Node::Compare(term, relation) => {
@@ -69,11 +79,11 @@ impl<'a> Margins<'a> {
                 let reach = changing.map(|read| read.offset).max();
                 self.recorded(atom::compare(self.trace, term, *relation), reach, future)
             }
-            Node::Not(operand) => not(operand),
+            Node::Not(operand) => negated(operand).not(),
             Node::And(parts) => parts.iter().fold(constant(true), |all, part| all.and(of(part))),
             Node::Or(parts) => parts.iter().fold(constant(false), |any, part| any.or(of(part))),
-            Node::Implies([p, q]) => not(p).or(of(q)),
-            Node::Iff([p, q]) => not(p).or(of(q)).and(&not(q).or(of(p))),
+            Node::Implies([p, q]) => negated(p).implies(of(q)),
+            Node::Iff([p, q]) => negated(p).implies(of(q)).and(&negated(q).implies(of(p))),
             Node::Unary(operator, Interval { lo, hi }, operand) => match operator {
                 Unary::Eventually => of(operand).within(*lo, *hi),
                 Unary::Once => of(operand).within(-hi, -lo),

@@ -52,7 +52,7 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
         let complete = hold_last || part.horizon() <= trace.end;
         let future = if complete { Future::LastRowHolds } else { Future::Best };
         let mut margins = Margins::new(trace);
-        let upper = *margins.of(part, future).at(0);
+        let upper = margins.at_start(part, future);
         best = best.min(upper);
         if !upper.holds() {
             let step =
@@ -61,7 +61,7 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
             continue;
         }
         let lower =
-            if complete { upper } else { *Margins::new(trace).of(part, Future::Worst).at(0) };
+            if complete { upper } else { Margins::new(trace).at_start(part, Future::Worst) };
         worst = worst.min(lower);
         if !lower.holds() {
             outcome = outcome.min(Outcome::Inconclusive);

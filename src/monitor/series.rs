@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::ops::Neg;
 
-use crate::logic::Step;
+use crate::logic::{Interval, Step};
 use crate::signal::FOREVER;
 
 /// Each value holds from its step until the next. The first step is 0.
@@ -33,13 +33,9 @@ impl<T> Series<T> {
         &self.runs[self.runs.partition_point(|run| run.0 <= step).saturating_sub(1)].1
     }
 
-    /// The values `offset` steps later, converted. Equal neighbours stay apart.
-    pub fn shifted<U>(&self, offset: Step, convert: impl Fn(&T) -> U) -> Series<U> {
-        let first = self.runs.partition_point(|run| run.0 <= offset).saturating_sub(1);
-        let runs = self.runs[first..].iter().map(|(step, value)| (step - offset, convert(value)));
-        let mut runs = Vec::from_iter(runs);
-        runs[0].0 = 0;
-        Series { runs }
+    /// Equal neighbours stay apart.
+    pub fn map<U>(&self, convert: impl Fn(&T) -> U) -> Series<U> {
+        Series { runs: self.runs.iter().map(|(step, value)| (*step, convert(value))).collect() }
     }
 
     /// Combines two series step by step. Equal neighbours stay apart.
@@ -77,14 +73,6 @@ impl<T: PartialEq> Series<T> {
         if self.runs.last().is_none_or(|last| last.1 != value) {
             self.runs.push((step, value));
         }
-    }
-}
-
-impl<T: PartialEq> FromIterator<(Step, T)> for Series<T> {
-    fn from_iter<I: IntoIterator<Item = (Step, T)>>(runs: I) -> Self {
-        let mut series = Self::default();
-        runs.into_iter().for_each(|(step, value)| series.set_from(step, value));
-        series
     }
 }
 
@@ -144,7 +132,7 @@ impl Eq for Margin {}
 
 impl Series<Margin> {
     pub fn not(&self) -> Self {
-        self.shifted(0, |margin| -*margin)
+        self.map(|margin| -*margin)
     }
 
     pub fn and(&self, other: &Self) -> Self {
@@ -153,6 +141,16 @@ impl Series<Margin> {
 
     pub fn or(&self, other: &Self) -> Self {
         self.zip(other, |a, b| *a.max(b)).merged()
+    }
+
+    pub fn implies(&self, other: &Self) -> Self {
+        self.zip(other, |a, b| (-*a).max(*b)).merged()
+    }
+
+    /// The margins of the runs that touch an interval.
+    pub fn during(&self, Interval { lo, hi }: Interval) -> impl Iterator<Item = Margin> {
+        let [first, end] = [lo, hi].map(|step| self.runs.partition_point(|run| run.0 <= step));
+        self.runs[first - 1..end].iter().map(|run| run.1)
     }
 
     pub fn first_false(&self, from: Step) -> Option<Step> {
