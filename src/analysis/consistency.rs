@@ -26,7 +26,12 @@ pub struct Culprits {
 
 impl Constraints {
     pub fn of(spec: &Spec) -> Self {
-        let binding = spec.blocks.iter().enumerate().filter(|(_, block)| block.kind.constrains());
+        Self::among(spec, 0..spec.blocks.len())
+    }
+
+    pub(super) fn among(spec: &Spec, sorted_blocks: impl Iterator<Item = usize>) -> Self {
+        let binding = sorted_blocks.map(|index| (index, &spec.blocks[index]));
+        let binding = binding.filter(|(_, block)| block.kind.constrains());
         let (blocks, formulas) =
             binding.filter_map(|(index, block)| Some((index, block.formula()?.clone()))).unzip();
         Self { blocks, formulas }

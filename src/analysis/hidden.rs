@@ -9,11 +9,12 @@ use super::trigger::{Trigger, triggers};
 use super::wording::{blaming, block_names, given_ranges, quotable};
 use super::{Observer, Progress, Report, Status, Verdict, code};
 use crate::logic::{Formula, Step};
-use crate::solver::{Answer, Budget, Solver, Undecided};
-use crate::spec::{Clause, Diagnostic, Severity, Spec};
+use crate::solver::{Answer, Budget, Solver, Undecided, split};
+use crate::spec::{Block, Clause, Diagnostic, Severity, Spec};
 
 /// So that one hard block does not starve the others.
 const TIME_FOR_A_QUESTION: Duration = Duration::from_secs(5);
+const MOST_FAULTS: usize = 200;
 
 type Finding = Option<(Status, Diagnostic)>;
 
@@ -28,23 +29,36 @@ pub fn find_hidden_faults(
     if report.verdict != Verdict::Consistent {
         return;
     }
-    let all = Constraints::of(spec);
-    let mut search = Search {
-        spec,
-        solver,
-        budget,
-        premises: all.clone(),
-        all,
-        unfinished: Vec::new(),
-        cut_short: None,
-    };
-    let total = spec.blocks.len();
-    // Of two requirements that say the same, the later is the redundant one.
-    for (done, block) in (0..total).rev().enumerate() {
-        observe(report, Progress { done, total });
-        search.examine(block, report);
+    let (total, most_findings) = (spec.blocks.len(), report.findings.len() + MOST_FAULTS);
+    let (mut done, mut unfinished, mut reason) = (0, Vec::new(), String::new());
+    // In a consistent file, only blocks that share signals can bear on each other.
+    let formulas = Vec::from_iter(spec.blocks.iter().flat_map(Block::formula).cloned());
+    for group in split(&formulas, &Vec::from_iter(0..total)) {
+        let all = Constraints::among(spec, group.iter().copied());
+        let mut search = Search { spec, solver, budget, premises: all.clone(), all };
+        // Of two requirements that say the same, the later is the redundant one.
+        for &block in group.iter().rev() {
+            observe(report, Progress { done, total });
+            done += 1;
+            let examined = match report.findings.len() < most_findings {
+                true => search.examine(block, report).map_err(|why| why.to_string()),
+                false => Err(format!("it stops at {MOST_FAULTS} findings")),
+            };
+            if let Err(why) = examined
+                && !spec.blocks[block].allows(code::UNDECIDED)
+            {
+                unfinished.push(block);
+                reason = why;
+            }
+        }
     }
-    search.finish(report);
+    unfinished.sort_unstable();
+    if let Some(first) = unfinished.first().map(|&block| &spec.blocks[block]) {
+        let names = block_names(spec, &unfinished);
+        let message = format!("the search for hidden faults did not finish for {names}: {reason}");
+        let note = Diagnostic::new(Severity::Information, code::UNDECIDED, first.place, message);
+        report.findings.push(note.in_block(&first.name));
+    }
 }
 
 struct Search<'a> {
@@ -54,45 +68,24 @@ struct Search<'a> {
     all: Constraints,
     /// Without those reported as redundant, so that all of these can be removed together.
     premises: Constraints,
-    unfinished: Vec<usize>,
-    cut_short: Option<Undecided>,
 }
 
 impl Search<'_> {
     /// Reports the block's most specific fault. If that is allowed, so is what follows from it.
-    fn examine(&mut self, index: usize, report: &mut Report) {
+    fn examine(&mut self, index: usize, report: &mut Report) -> Result<(), Undecided> {
         let block = &self.spec.blocks[index];
-        let (Some(body), Status::Consistent | Status::Holds(_)) =
+        if let (Some(body), Status::Consistent | Status::Holds(_)) =
             (&block.body, &report.statuses[index])
-        else {
-            return;
-        };
-        match self.fault(index, body) {
-            Ok(Some((status, diagnostic))) if !block.allows(diagnostic.code) => {
-                if let Status::Redundant(_) = status {
-                    self.premises = self.premises.without(&[index]);
-                }
-                report.statuses[index] = status;
-                report.findings.push(diagnostic);
+            && let Some((status, diagnostic)) = self.fault(index, body)?
+            && !block.allows(diagnostic.code)
+        {
+            if let Status::Redundant(_) = status {
+                self.premises = self.premises.without(&[index]);
             }
-            Err(why) if !block.allows(code::UNDECIDED) => {
-                self.unfinished.push(index);
-                self.cut_short = Some(why);
-            }
-            _ => {}
+            report.statuses[index] = status;
+            report.findings.push(diagnostic);
         }
-    }
-
-    fn finish(mut self, report: &mut Report) {
-        self.unfinished.sort_unstable();
-        if let (Some(why), Some(&first)) = (self.cut_short, self.unfinished.first()) {
-            let (names, first) =
-                (block_names(self.spec, &self.unfinished), &self.spec.blocks[first]);
-            let message = format!("the search for hidden faults did not finish for {names}: {why}");
-            let note =
-                Diagnostic::new(Severity::Information, code::UNDECIDED, first.place, message);
-            report.findings.push(note.in_block(&first.name));
-        }
+        Ok(())
     }
 
     fn fault(&self, index: usize, body: &Clause) -> Result<Finding, Undecided> {
@@ -110,6 +103,7 @@ impl Search<'_> {
         }
         let (mut in_doubt, mut late) = (None, None);
         for trigger in &triggers {
+            self.budget.check()?;
             // Most triggers can fire early, and then this one question settles both.
             if let Some((early, last)) = trigger.fires_early() {
                 match self.all.against(&[early], self.solver, &self.question()) {

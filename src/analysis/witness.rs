@@ -13,6 +13,8 @@ use crate::syntax::BlockKind;
 
 /// For each attempt at a more telling signal, which a plainer one can stand in for.
 const TIME_FOR_A_WISH: Duration = Duration::from_secs(1);
+/// The last wish is the plainest, such as that the trigger fires at all.
+const TIME_FOR_THE_LAST_WISH: Duration = Duration::from_secs(10);
 /// A block's later triggers are tried only if the earlier ones cannot fire.
 const MOST_TRIGGERS: usize = 4;
 
@@ -237,9 +239,11 @@ impl Search<'_> {
             Answer::Unsat(_) => return Err(NoExample::Impossible),
             Answer::Unknown(why) => return Err(NoExample::Undecided(why)),
         };
-        for wish in wishes {
+        for (index, wish) in wishes.iter().enumerate() {
+            let time =
+                if index + 1 < wishes.len() { TIME_FOR_A_WISH } else { TIME_FOR_THE_LAST_WISH };
             let formulas = [&self.required[..], std::slice::from_ref(wish)].concat();
-            match self.solver.example(&formulas, &self.budget.clone().with_time(TIME_FOR_A_WISH)) {
+            match self.solver.example(&formulas, &self.budget.clone().with_time(time)) {
                 Answer::Sat(signal) => return Ok(signal),
                 Answer::Unknown(Undecided::Cancelled) => {
                     return Err(NoExample::Undecided(Undecided::Cancelled));

@@ -26,6 +26,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use budget::{Budget, Undecided};
 pub use engine::{export, inspect};
+pub use groups::split;
 pub use options::{Engine, Optimisation, Options};
 
 use self::memory::Memory;

@@ -3,6 +3,7 @@
 mod site;
 
 use std::path::Path;
+use std::time::Duration;
 
 use dashu_base::Abs;
 use site::{Number, Site, sites};
@@ -16,6 +17,8 @@ use crate::spec::{Edit, FileId, Fix, Loader, SourceFile, Spec};
 use crate::syntax::{Document, ReadError};
 
 const MOST_REPAIRS: usize = 6;
+/// So that one hard site does not starve the others.
+const TIME_FOR_A_SITE: Duration = Duration::from_secs(1);
 /// How many units a number with no weakening direction is moved, one at a time.
 const NEARBY: Step = 6;
 /// How many units a threshold may move.
@@ -42,14 +45,20 @@ pub fn repairs(
     sites.retain(|site| site.clause.formula.vars().iter().any(|var| clashing.contains(var)));
     let formulas = members.iter().flat_map(|&member| spec.blocks[member].formula());
     let horizon = formulas.chain(&rest.formulas).map(Formula::horizon).max().unwrap_or(0);
-    let mut search = Search { spec, solver, budget, unit, horizon, cut_short: None };
+    let mut search =
+        Search { spec, solver, budget: budget.clone(), unit, horizon, cut_short: None };
 
     let everything = [members, &rest.blocks].concat();
     let (mut whole, mut partial) = (Vec::new(), Vec::new());
     for site in &sites {
-        if whole.len() == MOST_REPAIRS || !search.has_time() {
+        if whole.len() == MOST_REPAIRS {
             break;
         }
+        if let Err(why) = budget.check() {
+            search.cut_short = Some(why);
+            break;
+        }
+        search.budget = budget.clone().with_time(TIME_FOR_A_SITE);
         let Some(value) = search.smallest(site, members) else { continue };
         match search.beside(site, value.clone(), members, &everything) {
             Some(value) => whole.extend(search.checked(site, &value, &everything, "")),
@@ -82,7 +91,7 @@ fn threshold_unit(sites: &[Site]) -> Rational {
 struct Search<'a> {
     spec: &'a Spec,
     solver: &'a Solver,
-    budget: &'a Budget,
+    budget: Budget,
     /// The least change of a threshold on real numbers.
     unit: Rational,
     horizon: Step,
@@ -192,15 +201,11 @@ impl Search<'_> {
     }
 
     fn ask(&mut self, formulas: &[Formula]) -> Answer {
-        let answer = self.solver.decide(formulas, self.budget);
+        let answer = self.solver.decide(formulas, &self.budget);
         if let Answer::Unknown(why) = &answer {
             self.cut_short = Some(why.clone());
         }
         answer
-    }
-
-    fn has_time(&mut self) -> bool {
-        self.budget.check().map_err(|why| self.cut_short = Some(why)).is_ok()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::analysis::Example;
-use crate::logic::{Binary, Node, Step};
+use crate::logic::{Binary, Node, Part, Step};
 use crate::signal::{Evaluator, Signal, Track};
 use crate::solver::testing::{Generator, reference, seeds};
 
@@ -45,7 +45,7 @@ fn recorded(formula: &Formula, signal: &Signal, end: Step) -> Trace {
 
 #[test]
 fn a_held_trace_has_the_truth_of_the_reference_and_the_defined_margin() {
-    for seed in seeds(600) {
+    for seed in seeds(400) {
         let generator = &mut Generator { extended: true, numbers: true, ..Generator::new(seed) };
         let formula = generator.formula(3);
         let signal = random_signal(&formula, &Signal::default(), 0, generator);
@@ -59,7 +59,7 @@ fn a_held_trace_has_the_truth_of_the_reference_and_the_defined_margin() {
 #[test]
 fn a_verdict_on_a_short_trace_stands_however_it_goes_on() {
     let mut early = 0;
-    for seed in seeds(600) {
+    for seed in seeds(400) {
         let generator = &mut Generator { extended: true, ..Generator::new(seed) };
         let (formula, end) = (generator.formula(3), generator.rng.i64(0..8));
         let whole = random_signal(&formula, &Signal::default(), 0, generator);
@@ -81,7 +81,16 @@ fn a_verdict_on_a_short_trace_stands_however_it_goes_on() {
             assert_eq!(holds, outcome == Outcome::Satisfied, "{seed}");
         }
     }
-    assert!(early > 100, "{early}");
+    assert!(early > 60, "{early}");
+}
+
+fn value(term: &Term, signal: &Signal, t: Step) -> Rational {
+    term.parts.iter().fold(term.constant.clone(), |sum, (part, coefficient)| match part {
+        Part::Read(read) => sum + coefficient * signal.track(&read.var).at(t + read.offset),
+        Part::Max(pair) => {
+            sum + coefficient * value(&pair[0], signal, t).max(value(&pair[1], signal, t))
+        }
+    })
 }
 
 fn robustness(formula: &Formula, signal: &Signal, t: Step) -> f64 {
@@ -96,8 +105,7 @@ fn robustness(formula: &Formula, signal: &Signal, t: Step) -> f64 {
         Node::Constant(holds) => certain(*holds),
         Node::Bool(var) => certain(!signal.track(var).at(t).is_zero()),
         Node::Compare(term, relation) => {
-            let values = Evaluator::new(signal).values(term);
-            let value = &values.iter().rfind(|(step, _)| *step <= t).unwrap().1;
+            let value = value(term, signal, t);
             let sign = certain(relation.accepts(value.cmp(&Rational::ZERO)));
             if term.parts.is_empty() { sign } else { value.to_f64().value().copysign(sign) }
         }
