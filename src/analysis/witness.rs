@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::consistency::Constraints;
 use super::trigger::triggers;
 use super::{Example, story};
-use crate::logic::{Formula, Interval, Node, Unary};
+use crate::logic::{Formula, Interval, Node, Relation, Sort, Term, Unary};
 use crate::signal::{Evaluator, Signal};
 use crate::solver::{Answer, Budget, Solver, Undecided};
 use crate::spec::{Block, Spec};
@@ -279,6 +279,13 @@ fn differing(subject: &Formula, signal: &Signal) -> [Formula; 2] {
                 ));
             }
         }
+    }
+    // Where every comparison is forced, as in `always x > 3`, a number can still be another.
+    let second_half = Interval::new((subject.horizon() + 1) / 2, subject.horizon());
+    for var in subject.vars().iter().filter(|var| matches!(var.sort, Sort::Int | Sort::Real)) {
+        let value = Term::constant(signal.track(var).at(second_half.lo).clone());
+        let other = Formula::compare(Term::var(var.clone()), Relation::Unequal, value);
+        at_all.push(Formula::unary(Unary::Always, second_half, other));
     }
     [clearly, at_all].map(Formula::any)
 }
