@@ -10,7 +10,7 @@ mod vcd;
 #[cfg(test)]
 mod tests;
 
-pub use svg::svg;
+pub use svg::{Theme, svg, themed_svg};
 pub use table::{csv, json};
 pub use text::text;
 pub use vcd::vcd;

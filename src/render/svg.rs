@@ -14,9 +14,6 @@ const STYLE: &str = "\
 text{font:12px ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace;fill:var(--ink)}\
 svg{--paper:#fff;--ink:#1f2328;--faint:#59636e;--grid:#d8dee4;--wave:#0b62c4;--limit:#9a5b00;\
 --trigger:#8250df;--response:#1a7f37;--violation:#cf222e}\
-@media(prefers-color-scheme:dark){svg{--paper:#1f1f1f;--ink:#e6edf3;--faint:#a5adb7;\
---grid:#3d444d;--wave:#62b0ff;--limit:#e3b341;--trigger:#d2a8ff;--response:#56d364;\
---violation:#ff7b72}}\
 path{fill:none}.paper{fill:var(--paper)}.grid{stroke:var(--grid)}.axis{stroke:var(--faint)}\
 .faint{fill:var(--faint)}.wave{stroke:var(--wave);stroke-width:2;stroke-linejoin:round}\
 .high,.band{fill:var(--wave);fill-opacity:.16}.band{stroke:var(--wave)}\
@@ -26,23 +23,48 @@ path.mark{stroke:var(--event);stroke-width:1.5;stroke-dasharray:2 2}text.mark{fi
 .trigger{--event:var(--trigger)}.response{--event:var(--response)}\
 .violation{--event:var(--violation)}";
 
+const DARK: &str = "\
+svg{--paper:#1f1f1f;--ink:#e6edf3;--faint:#a5adb7;--grid:#3d444d;--wave:#62b0ff;--limit:#e3b341;\
+--trigger:#d2a8ff;--response:#56d364;--violation:#ff7b72}";
+
 /// The advance of one character of the font, and the height of one line.
 const CHARACTER: f64 = 7.3;
 const LINE: f64 = 16.0;
-const PADDING: f64 = 10.0;
+const LANE: f64 = 28.0;
+const PADDING: f64 = 8.0;
 const NAME_COLUMNS: usize = 26;
 const LIMIT_COLUMNS: f64 = 7.0;
 const NARROWEST_SEGMENT: f64 = 14.0;
+const ROOMY_SEGMENT: f64 = 80.0;
+const NARROWEST_PICTURE: f64 = 440.0;
 const MOST_THRESHOLDS: usize = 6;
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Theme {
+    /// Whichever the viewer's system prefers.
+    #[default]
+    System,
+    Light,
+    Dark,
+}
+
 pub fn svg(example: &Example, size: Size) -> String {
+    themed_svg(example, size, Theme::System)
+}
+
+pub fn themed_svg(example: &Example, size: Size, theme: Theme) -> String {
     // An editor's hover is 750 pixels wide and holds 100,000 characters.
-    let (timeline, width) = match size {
+    let (timeline, widest) = match size {
         Size::Hover => (Timeline::new(example, 12, 16), 680.0),
         Size::Page => (Timeline::new(example, usize::MAX, 48), 1200.0),
     };
     let names = timeline.lanes.iter().map(|var| var.name.width().min(NAME_COLUMNS));
     let left = 2.0 * PADDING + CHARACTER * names.fold(4, usize::max) as f64;
+    // A simple signal gets a narrow picture, which fits beside the text without shrinking.
+    let needed = left + ROOMY_SEGMENT * (timeline.starts.len() + 1) as f64;
+    let notes = timeline.notes.iter().map(|note| extent(note) + 2.0 * PADDING);
+    let width = notes.fold(needed, f64::max).ceil().clamp(NARROWEST_PICTURE, widest);
     let right = width - PADDING - CHARACTER * LIMIT_COLUMNS;
     let (borders, to_scale) = borders(&timeline.lengths(), left, right);
     let steps = timeline.starts.iter().copied().chain([timeline.end]);
@@ -74,11 +96,16 @@ pub fn svg(example: &Example, size: Size) -> String {
         canvas.label("faint", PADDING, canvas.top, note);
     }
 
+    let palette = match theme {
+        Theme::System => format!("@media(prefers-color-scheme:dark){{{DARK}}}"),
+        Theme::Light => String::new(),
+        Theme::Dark => DARK.to_owned(),
+    };
     let (height, body) = (canvas.top + PADDING, canvas.body);
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {width} {height}\" role=\"img\"><title>An example signal</title>\
-         <style>{STYLE}</style>\n<rect class=\"paper\" fill=\"#fff\" width=\"100%\" \
+         <style>{STYLE}{palette}</style>\n<rect class=\"paper\" fill=\"#fff\" width=\"100%\" \
          height=\"100%\" rx=\"4\"/>\n{behind}{body}</svg>\n"
     )
 }
@@ -121,9 +148,9 @@ struct Canvas<'a> {
 }
 
 impl Canvas<'_> {
-    /// Writes each mark on a line of its own. Returns the style and the start of its pointer.
+    /// Writes the marks on as few lines as they fit. Returns each pointer's style and start.
     fn mark_labels(&mut self) -> Vec<(String, f64, f64)> {
-        let mut pointers = Vec::new();
+        let (mut pointers, mut free) = (Vec::new(), f64::INFINITY);
         for mark in &self.example.marks {
             let segments = &self.borders[..self.borders.len() - 1];
             let Some(&(_, x)) = segments.iter().find(|(step, _)| *step == mark.step) else {
@@ -137,9 +164,12 @@ impl Canvas<'_> {
             let text = format!("{} at {}", mark.event, self.example.clock.at(mark.step));
             let start =
                 if x + extent(&text) < self.right { x + 5.0 } else { x - 5.0 - extent(&text) };
-            self.label(&format!("{class} value"), start, self.top + 11.0, &text);
-            pointers.push((class.to_owned(), x, self.top));
-            self.top += LINE;
+            if start.min(x) < free {
+                self.top += LINE;
+            }
+            free = x.max(start + extent(&text)) + CHARACTER;
+            self.label(&format!("{class} value"), start, self.top - 5.0, &text);
+            pointers.push((class.to_owned(), x, self.top - LINE));
         }
         pointers
     }
@@ -165,26 +195,26 @@ impl Canvas<'_> {
     }
 
     fn digital(&mut self, runs: &[Run]) -> f64 {
-        let (high, low) = (self.top + 7.0, self.top + 25.0);
+        let (high, low) = (self.top + 6.0, self.top + 22.0);
         for run in runs.iter().filter(|run| !run.value.is_zero()) {
             self.rectangle("high", run, high, low - high);
         }
         self.wave(runs, |value| if value.is_zero() { low } else { high });
         if let Some(last) = runs.last() {
             let level = (!last.value.is_zero()).to_string();
-            self.label("faint", self.right + 5.0, self.top + 20.0, &level);
+            self.label("faint", self.right + 5.0, self.top + 18.0, &level);
         }
-        32.0
+        LANE
     }
 
     fn bands(&mut self, var: &Var, runs: &[Run]) -> f64 {
         for run in runs {
-            self.rectangle("band", run, self.top + 6.0, 20.0);
+            self.rectangle("band", run, self.top + 5.0, 18.0);
             let room = ((run.to - run.from - 3.0) / CHARACTER).max(1.0) as usize;
             let text = clipped(&short_value(var, &run.value), room);
-            self.label("name", run.from + 3.0, self.top + 20.0, &text);
+            self.label("name", run.from + 3.0, self.top + 18.0, &text);
         }
-        32.0
+        LANE
     }
 
     /// Values are spaced by rank and not by size, so each is clearly on one side of a threshold.
@@ -218,7 +248,7 @@ impl Canvas<'_> {
                 taken.push((run.from + extent(&text) + 3.0, height));
             }
         }
-        range + LINE + 14.0
+        range + LINE + 10.0
     }
 
     fn wave(&mut self, runs: &[Run], y: impl Fn(&Rational) -> f64) {
