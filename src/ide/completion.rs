@@ -277,10 +277,8 @@ mod tests {
             ],
         );
         check("signal y: $0", expect!["bool int real"]);
-        check(
-            "@allow($0)\nrequirement A { hot }",
-            expect!["vacuous redundant tautology undecided unused precedence"],
-        );
+        let (spec, offset) = at_cursor("@allow($0)\nrequirement A { p }");
+        assert!(completions(&spec, offset).1.iter().map(|found| &found.label).eq(ALLOWABLE));
     }
 
     #[test]

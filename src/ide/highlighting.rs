@@ -10,6 +10,8 @@ use super::cursor::own_blocks;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tag {
     Keyword,
+    /// An operator that is spelt in letters.
+    WordOperator,
     Type,
     Operator,
     Function,
@@ -79,7 +81,7 @@ fn tag_of(kind: TokenKind, text: &str) -> Option<Tag> {
         TokenKind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real) => Tag::Type,
         TokenKind::Keyword(_) | TokenKind::Bool(_) => Tag::Keyword,
         TokenKind::Function(_) => Tag::Function,
-        _ if is_operator && text.starts_with(char::is_alphabetic) => Tag::Keyword,
+        _ if is_operator && text.starts_with(char::is_alphabetic) => Tag::WordOperator,
         _ if is_operator => Tag::Operator,
         _ => return None,
     })
@@ -115,7 +117,7 @@ mod tests {
             vacuous Attribute
             requirement Keyword
             "R" Block*
-            F Keyword
+            F WordOperator
             0 Number
             K Symbol(Const)
             F Symbol(Signal)

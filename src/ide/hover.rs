@@ -16,6 +16,7 @@ const LONGEST_QUOTE: usize = 400;
 
 pub struct Hover {
     pub span: Span,
+    /// The first is a heading.
     pub parts: Vec<Part>,
     /// The block whose example belongs below.
     pub block: Option<usize>,
@@ -33,8 +34,8 @@ pub fn hover(spec: &Spec, offset: usize) -> Option<Hover> {
     let span = token.map_or(Span::at(offset), |(item, token)| item.locate(token.span));
     match (explained, block) {
         // A plain file's requirements have no names to point at.
-        (Some(mut parts), Some(index)) if document.dialect().is_plain() => {
-            parts.extend(of_block(spec, &spec.blocks[index]));
+        (Some(explained), Some(index)) if document.dialect().is_plain() => {
+            let parts = [of_block(spec, &spec.blocks[index]), explained].concat();
             Some(Hover { span, parts, block })
         }
         (Some(parts), _) => Some(Hover { span, parts, block: None }),
@@ -215,22 +216,22 @@ mod tests {
             "test.stl",
             "G[0,5] a && (F[1,2] $0x > 3)",
             expect![[r#"
-            signal x: real
-            Its type is inferred, because the file declares no signals.
-            requirement R2
-            At some time from step 1 to step 2, x is above 3.
-            (example)"#]],
+                requirement R2
+                At some time from step 1 to step 2, x is above 3.
+                signal x: real
+                Its type is inferred, because the file declares no signals.
+                (example)"#]],
         );
         check_file(
             "test.mltl",
             "a $0U[1,2] b",
             expect![[r#"
-            p strict_until[a, b] q
-            q holds at some step from a to b ahead, and p holds from a ahead up to the step before it.
-            Here: At some time from 1 step to 2 steps later, b holds, and at each earlier step of that interval a holds.
-            requirement R1
-            At some time from step 1 to step 2, b holds, and at each earlier step of that interval a holds.
-            (example)"#]],
+                requirement R1
+                At some time from step 1 to step 2, b holds, and at each earlier step of that interval a holds.
+                p strict_until[a, b] q
+                q holds at some step from a to b ahead, and p holds from a ahead up to the step before it.
+                Here: At some time from 1 step to 2 steps later, b holds, and at each earlier step of that interval a holds.
+                (example)"#]],
         );
     }
 }

@@ -15,6 +15,7 @@ mod markup;
 mod navigation;
 mod outline;
 mod rename;
+mod squiggles;
 mod status;
 mod vocabulary;
 
@@ -35,4 +36,5 @@ pub use markup::{Part, markdown, plain};
 pub use navigation::{Occurrence, definitions, references};
 pub use outline::{Entry, EntryKind, outline};
 pub use rename::{renamable, rename};
+pub use squiggles::squiggles;
 pub use status::{answer, lens, summary};

@@ -120,13 +120,7 @@ mod tests {
                 "`always` cannot be a name. Use letters, digits and `_`, start with a letter, and avoid the names of operators."
             ],
         );
-        check(
-            &[("a.stlr", "horizon 5\nrequirement A { a$0 U b }")],
-            "F",
-            expect![[r#"
-                a.stlr: requirement A { «a» U b }
-                F"#]],
-        );
+        check(SHARED, "X", expect!["`X` would be read as an operator here. Choose another name."]);
     }
 
     #[test]

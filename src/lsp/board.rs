@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::analysis::{Report, Verdict};
-use crate::ide::{carry, errors_behind_includes};
+use crate::ide::{carry, errors_behind_includes, squiggles};
 use crate::spec::{Diagnostic, SourceFile, Spec, code, syntax_diagnostics};
 use crate::syntax::Document;
 
@@ -75,7 +75,8 @@ impl Board {
     }
 
     pub fn reported(&mut self, spec: &Spec, report: &Report, done: bool) {
-        self.found = with_includes(spec, report.diagnostics(spec));
+        let found = with_includes(spec, report.diagnostics(spec)).into_iter();
+        self.found = found.flat_map(|found| squiggles(spec, found)).collect();
         (self.verdict, self.done) = (Some(report.verdict), done);
         if done {
             self.carried.clear();

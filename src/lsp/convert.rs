@@ -27,8 +27,11 @@ pub const TOKEN_TYPES: [SemanticTokenType; 12] = [
     SemanticTokenType::ENUM_MEMBER,
 ];
 
-pub const TOKEN_MODIFIERS: [SemanticTokenModifier; 2] =
-    [SemanticTokenModifier::DECLARATION, SemanticTokenModifier::READONLY];
+pub const TOKEN_MODIFIERS: [SemanticTokenModifier; 3] = [
+    SemanticTokenModifier::DECLARATION,
+    SemanticTokenModifier::READONLY,
+    SemanticTokenModifier::new("controlFlow"),
+];
 
 /// Positions in the revision's own file.
 impl Revision {
@@ -201,7 +204,9 @@ pub fn semantic_tokens(
                 - if start.line == before.line { before.character } else { 0 },
             length: end.character - start.character,
             token_type: TOKEN_TYPES.iter().take_while(|listed| **listed != wanted).count() as u32,
-            token_modifiers_bitset: u32::from(found.is_definition) | u32::from(is_constant) << 1,
+            token_modifiers_bitset: u32::from(found.is_definition)
+                | u32::from(is_constant) << 1
+                | u32::from(found.tag == Tag::WordOperator) << 2,
         }
     };
     lsp::SemanticTokens { result_id: None, data: highlights.into_iter().map(token).collect() }
@@ -209,7 +214,7 @@ pub fn semantic_tokens(
 
 fn token_type(tag: Tag) -> SemanticTokenType {
     match tag {
-        Tag::Keyword => SemanticTokenType::KEYWORD,
+        Tag::Keyword | Tag::WordOperator => SemanticTokenType::KEYWORD,
         Tag::Type => SemanticTokenType::TYPE,
         Tag::Operator => SemanticTokenType::OPERATOR,
         Tag::Function | Tag::Symbol(SymbolKind::Let) => SemanticTokenType::FUNCTION,

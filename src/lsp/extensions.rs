@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::notification::Notification;
 use tower_lsp::lsp_types::{Command, Position, Url};
 
+use crate::render::Theme;
+
 /// Commands of the server. Each takes one `Subject`, but for `APPLY`, which takes an edit.
 pub const ISOLATE: &str = "stlr.isolate";
 pub const OPEN_WITNESS: &str = "stlr.openWitness";
@@ -13,6 +15,7 @@ pub const APPLY: &str = "stlr.applyEdit";
 pub const SHOW_WITNESS: &str = "stlr.showWitness";
 
 pub const WITNESS_REQUEST: &str = "stlr/witness";
+pub const THEME_NOTIFICATION: &str = "stlr/theme";
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Status {
@@ -53,6 +56,11 @@ impl Subject {
     pub fn command(&self, command: &str, title: &str) -> Command {
         Command::new(title.to_owned(), command.to_owned(), Some(vec![serde_json::json!(self)]))
     }
+}
+
+#[derive(Debug, Deserialize)]
+pub struct ThemeParams {
+    pub theme: Theme,
 }
 
 #[derive(Debug, Deserialize)]

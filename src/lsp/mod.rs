@@ -43,6 +43,7 @@ pub fn serve() -> std::io::Result<bool> {
     let (outbox, queue) = Outbox::new();
     let service = LspService::build(|client| Session::new(client, outbox.clone()))
         .custom_method(extensions::WITNESS_REQUEST, Session::witness)
+        .custom_method(extensions::THEME_NOTIFICATION, Session::set_theme)
         .finish();
     let shut_down = runtime.block_on(transport::serve(service, outbox, queue));
     runtime.shutdown_background();

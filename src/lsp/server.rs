@@ -72,7 +72,8 @@ impl LanguageServer for Session {
         let Some(revision) = self.workspace().revision(&at.text_document.uri) else {
             return Ok(None);
         };
-        hover::hover(revision, at.position).await
+        let theme = self.workspace().theme;
+        hover::hover(revision, at.position, theme).await
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

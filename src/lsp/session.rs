@@ -11,6 +11,7 @@ use tower_lsp::lsp_types::request::{
 use tower_lsp::lsp_types::{ConfigurationItem, MessageType, Url};
 
 use super::checker::{self, Analyse};
+use super::extensions::ThemeParams;
 use super::outbox::Outbox;
 use super::revision::{Context, Revision};
 use super::settings::Settings;
@@ -79,6 +80,10 @@ impl Session {
                 Arc::new(Context { support: old.support.clone(), settings, solver });
             workspace.check_all_again()
         });
+    }
+
+    pub async fn set_theme(&self, params: ThemeParams) {
+        self.workspace().theme = params.theme;
     }
 
     pub fn pull_settings(&self) {

@@ -17,6 +17,7 @@ use super::extensions::Status;
 use super::outbox::Outbox;
 use super::revision::{Buffer, Context, Revision, path_of};
 use crate::ide;
+use crate::render::Theme;
 use crate::spec::{FileId, SourceFile};
 use crate::syntax::{Dialect, Document};
 
@@ -49,6 +50,8 @@ struct OpenFile {
 pub struct Workspace {
     pub context: Arc<Context>,
     pub folders: Vec<PathBuf>,
+    /// Of the pictures in hovers.
+    pub theme: Theme,
     outbox: Outbox,
     files: BTreeMap<Url, OpenFile>,
     published: HashMap<Url, PublishDiagnosticsParams>,
@@ -56,8 +59,8 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(outbox: Outbox) -> Self {
-        let (context, folders, files, published) = Default::default();
-        Self { context, folders, outbox, files, published }
+        let (context, folders, theme, files, published) = Default::default();
+        Self { context, folders, theme, outbox, files, published }
     }
 
     pub fn revision(&self, uri: &Url) -> Option<Arc<Revision>> {

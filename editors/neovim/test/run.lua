@@ -6,7 +6,9 @@ vim.fn.mkdir(folder, 'p')
 vim.opt.runtimepath:prepend(plugin)
 vim.cmd('runtime! plugin/stlr.lua ftdetect/stlr.lua | syntax enable')
 vim.o.swapfile = false
-vim.o.columns, vim.o.lines = 140, 60
+vim.notify = function(message)
+  io.stdout:write('      ', message, '\n')
+end
 
 local function eventually(what, condition)
   local result
@@ -151,7 +153,9 @@ test('the commands show, export and isolate', function()
   vim.cmd.StlrExample()
   local first = signal_window('xample of Filled')
   vim.cmd.StlrExample()
-  assert(signal_window('nother example of Filled') ~= first)
+  eventually('another example', function()
+    return signal_window('xample of Filled') ~= first
+  end)
 
   local exported = vim.fs.joinpath(folder, 'signal.csv')
   vim.cmd.StlrExport(exported)

@@ -21,6 +21,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     command("stlr.exportWitness", (given) => exportWitness(server, given ?? wholeFile())),
     command("stlr.isolateConflict", () => vscode.commands.executeCommand(isolateCommand, atCursor())),
     command("stlr.restartServer", () => server.restart()),
+    vscode.window.onDidChangeActiveColorTheme(() => server.sendTheme()),
     vscode.workspace.onDidCloseTextDocument((document) => {
       server.forget(document);
     }),

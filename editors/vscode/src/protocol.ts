@@ -13,6 +13,8 @@ export interface Status {
 
 export const statusNotification = new NotificationType<Status>("stlr/status");
 
+export const themeNotification = new NotificationType<{ theme: "light" | "dark" }>("stlr/theme");
+
 /** Names a signal. With neither a block nor a position, it is an example of the whole file. */
 export interface Subject {
   uri: string;

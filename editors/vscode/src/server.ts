@@ -2,7 +2,7 @@ import * as vscode from "vscode";
 import { ClientCapabilities, LanguageClient, State, StaticFeature } from "vscode-languageclient/node";
 
 import { locateServer } from "./locate";
-import { Format, Status, statusNotification, Subject, Witness, witnessRequest } from "./protocol";
+import { Format, Status, statusNotification, Subject, themeNotification, Witness, witnessRequest } from "./protocol";
 
 export const languages = ["stlr", "mltl"];
 
@@ -47,6 +47,15 @@ export class Server {
     return this.client.sendRequest(witnessRequest, { ...subject, format });
   }
 
+  /** A picture in a hover cannot see the editor's colours. */
+  async sendTheme(): Promise<void> {
+    const { Light, HighContrastLight } = vscode.ColorThemeKind;
+    const theme = [Light, HighContrastLight].includes(vscode.window.activeColorTheme.kind) ? "light" : "dark";
+    if (this.client?.state === State.Running) {
+      await this.client.sendNotification(themeNotification, { theme });
+    }
+  }
+
   /** Restarts queue up, so that two servers never run at once. */
   restart(): Promise<void> {
     this.restarting = this.restarting
@@ -82,6 +91,7 @@ export class Server {
       this.changed.fire(status);
     });
     client.onDidChangeState(() => {
+      void this.sendTheme();
       this.changed.fire(undefined);
     });
     this.client = client;

@@ -55,7 +55,7 @@ export class WitnessView {
       // A name survives edits, and a position does not.
       subject = { ...asked, position: undefined, block: block ?? undefined };
       const picture = `data:image/svg+xml;base64,${Buffer.from(content).toString("base64")}`;
-      body = `<p>${escapeHtml(title)}</p><img alt="Timing diagram" src="${picture}">`;
+      body = `<p>${escapeHtml(title)}</p><figure><img alt="Timing diagram" src="${picture}"></figure>`;
     } catch (error) {
       body = `<p>${escapeHtml(messageOf(error))}</p>`;
     }
@@ -85,7 +85,13 @@ function page(body: string): string {
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<style>img { max-width: 100% } nav { display: flex; gap: 1.5em; margin: 1em 0 }</style>
+<style>
+body { color-scheme: dark }
+body.vscode-light, body.vscode-high-contrast-light { color-scheme: light }
+figure { margin: 0; overflow-x: auto }
+img { max-width: none }
+nav { display: flex; flex-wrap: wrap; gap: 0.5em 1.5em; margin: 1em 0 }
+</style>
 </head>
 <body>${body}</body>
 </html>`;

@@ -17,12 +17,28 @@ before(() =>
     "repaired.stlr": crossing,
     "tank.stlr": tank,
     ".vscode/settings.json": JSON.stringify({ "stlr.server.path": workspaceProgram }),
-    ".vscode/stlr": '#!/bin/sh\ntouch "$0.ran"\n',
+    ".vscode/stlr": '#!/bin/sh\ntouch "$0.ran"\nexec stlr "$@"\n',
   }),
 );
 after(() => code.stop());
 
-test("a conflict is squiggled, isolated and fixed by typing, and the hover shows a witness", async () => {
+let broken = false;
+
+/** The steps share one workbench, so after a failure the rest could only wait in vain. */
+function step(name, run) {
+  test(name, async (context) => {
+    if (broken) return context.skip("an earlier step failed");
+    try {
+      await run();
+    } catch (error) {
+      broken = true;
+      await code.screenshot("failure");
+      throw error;
+    }
+  });
+}
+
+step("a conflict is squiggled, isolated and fixed by typing, and the hover shows a witness", async () => {
   await code.open("crossing.stlr");
   await code.verdict("Inconsistent");
   await code.editor.locator(".squiggly-error").first().waitFor();
@@ -48,16 +64,14 @@ test("a conflict is squiggled, isolated and fixed by typing, and the hover shows
     assert.match(svg, part);
   }
   assert.doesNotMatch(svg, /bell/);
-  await code.screenshot("hover");
+  await code.screenshot("light");
+
+  await code.run("Preferences: Toggle between Light/Dark Themes");
+  await retry(async () => assert.notEqual((await code.hover()).svg, svg, "the picture follows the theme"));
+  await code.screenshot("dark");
 });
 
-test("an untrusted workspace cannot choose the program", async () => {
-  await code.page.locator(".statusbar-item", { hasText: "Restricted Mode" }).waitFor();
-  await code.verdict("Consistent");
-  assert.ok(!fs.existsSync(`${workspaceProgram}.ran`));
-});
-
-test("a repair resolves the conflict", async () => {
+step("a repair resolves the conflict", async () => {
   await code.open("repaired.stlr");
   await code.verdict("Inconsistent");
   await code.goTo(crossing, "angle >= 80");
@@ -65,17 +79,17 @@ test("a repair resolves the conflict", async () => {
   await code.verdict("Consistent");
 });
 
-test("a failed property shows its counterexample", async () => {
+step("a failed property shows its counterexample", async () => {
   await code.open("tank.stlr");
   await code.editor.locator(".squiggly-error").first().waitFor();
   await code.goTo(tank, "NeverSpills");
   const { text, svg } = await code.hover();
-  assert.match(text, /Counterexample/);
+  assert.match(text, /A counterexample/);
   assert.match(svg, /level/);
   await code.screenshot("counterexample");
 });
 
-test("the witness is exported, and shown beside the text", async () => {
+step("the witness is exported, and shown beside the text", async () => {
   await code.run("stlr: Export Example Signal");
   await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "CSV" }).click();
   const exported = path.join(code.folder, "tank.csv");
@@ -85,14 +99,27 @@ test("the witness is exported, and shown beside the text", async () => {
 
   await code.run("stlr: Show Example Signal Beside the Text");
   const view = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  await view.getByText("Every requirement holds").waitFor();
   await view.locator("img").evaluate((image) => image.decode());
+
+  await code.goTo(tank, "Filled");
+  await code.hover();
+  await code.editor.locator(".monaco-hover").getByText("A violating signal").click();
+  await view.getByText("A signal that violates Filled").waitFor();
   await code.screenshot("view");
 });
 
-test("a missing program is explained, and the server restarts without a reload", async () => {
-  code.configure({ "stlr.server.path": "/no/such/stlr" });
+step("a missing program is explained, and the server restarts without a reload", async () => {
+  code.configure("Machine", { "stlr.server.path": "/no/such/stlr" });
   await code.page.locator(".notification-list-item", { hasText: "is not a program" }).waitFor();
   await code.verdict("stlr is not running");
-  code.configure({});
+  code.configure("Machine", {});
   await code.verdict("Consistent");
+});
+
+step("a workspace chooses the program only once it is trusted", async () => {
+  assert.ok(!fs.existsSync(`${workspaceProgram}.ran`));
+  await code.run("Workspaces: Manage Workspace Trust");
+  await code.page.getByRole("button", { name: /^Trust\b/ }).first().click();
+  await retry(() => assert.ok(fs.existsSync(`${workspaceProgram}.ran`)));
 });

@@ -43,14 +43,16 @@ export class Workbench {
   root = fs.mkdtempSync(path.join(tmpdir(), "stlr-vscode-"));
   folder = path.join(this.root, "requirements");
 
-  /** The workspace is never trusted, so the tests also show that the extension works without trust. */
+  /** The workspace starts untrusted, so the tests also show that the extension works without trust. */
   async start(files) {
     for (const [name, content] of Object.entries(files)) {
       fs.mkdirSync(path.dirname(path.join(this.folder, name)), { recursive: true });
       fs.writeFileSync(path.join(this.folder, name), content, { mode: 0o755 });
     }
-    this.configure({});
-    const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_DATA_HOME: this.root };
+    this.configure("User", settings);
+    this.configure("Machine", {});
+    // VSCODE_CLI keeps this PATH, which leads to the server under test, in place of a login shell's.
+    const env = { ...process.env, EXTENSIONS_GALLERY: "{}", VSCODE_CLI: "1", XDG_DATA_HOME: this.root };
     const common = [process.env.CODE_SERVER];
     for (const option of ["config", "user-data-dir", "extensions-dir"]) {
       common.push(`--${option}`, path.join(this.root, option));
@@ -89,10 +91,10 @@ export class Workbench {
     fs.rmSync(this.root, { recursive: true, force: true, maxRetries: 5 });
   }
 
-  configure(more) {
-    const user = path.join(this.root, "user-data-dir", "User");
-    fs.mkdirSync(user, { recursive: true });
-    fs.writeFileSync(path.join(user, "settings.json"), JSON.stringify({ ...settings, ...more }));
+  configure(scope, values) {
+    const folder = path.join(this.root, "user-data-dir", scope);
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(path.join(folder, "settings.json"), JSON.stringify(values));
   }
 
   get editor() {
@@ -134,7 +136,7 @@ export class Workbench {
   }
 
   async verdict(text) {
-    await this.page.locator('[id="stlr.stlr.verdict"]', { hasText: new RegExp(`\\b${text}`) }).waitFor();
+    await this.page.locator('[id$="stlr.verdict"]', { hasText: new RegExp(`\\b${text}`) }).waitFor();
   }
 
   async chooseAction(title) {
