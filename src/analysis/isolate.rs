@@ -1,15 +1,16 @@
 //! Cuts a file down to the members of a conflict.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::consistency::Constraints;
 use crate::logic::Binary;
-use crate::spec::{Block, Edit, FileId, Place, Spec};
-use crate::syntax::{Dialect, TokenKind};
+use crate::spec::{Block, Edit, FileId, Place, Spec, Symbol, SymbolKind};
+use crate::syntax::{Dialect, Span, TokenKind};
 
 /// A self-contained `.stlr` file with just these blocks, their comments and what they need.
 pub fn isolate(spec: &Spec, members: &[usize]) -> String {
     let blocks = Vec::from_iter(members.iter().map(|&member| &spec.blocks[member]));
-    let declarations = spec.declarations_for(blocks.iter().copied());
-    let declarations = Vec::from_iter(declarations.into_iter().map(|place| spec.text(place)));
+    let declarations = declarations(spec, &blocks);
     let newline = spec.document(FileId::ROOT).line_ending();
 
     let mut paragraphs =
@@ -24,6 +25,40 @@ pub fn isolate(spec: &Spec, members: &[usize]) -> String {
         ),
     }));
     paragraphs.join(&newline.repeat(2)) + newline
+}
+
+/// The text of what the blocks need. A line that declares several signals keeps those in use.
+fn declarations(spec: &Spec, blocks: &[&Block]) -> Vec<String> {
+    let places = spec.declarations_for(blocks.iter().copied());
+    let kept = BTreeSet::from_iter(places.iter().copied().chain(blocks.iter().map(|b| b.extent)));
+    let is_kept = |name: &Place| {
+        let after = Place { span: Span::at(name.span.end), ..*name };
+        let item = kept.range(..after).next_back();
+        item.is_some_and(|item| item.file == name.file && name.span.end <= item.span.end)
+    };
+    let mut variables = BTreeMap::<Place, Vec<&Symbol>>::new();
+    for symbol in spec.symbols.iter() {
+        if let Some(extent) =
+            symbol.extent.filter(|_| matches!(symbol.kind, SymbolKind::Signal | SymbolKind::Param))
+        {
+            variables.entry(extent).or_default().push(symbol);
+        }
+    }
+    let text = |place: Place| {
+        let mut text = spec.text(place).into_owned();
+        let declared = variables.get(&place).map_or(&[][..], Vec::as_slice);
+        let used = declared.iter().filter(|symbol| symbol.references.iter().any(is_kept));
+        let used = Vec::from_iter(used.map(|symbol| symbol.name.as_str()));
+        if let [first, .., last] = declared
+            && (1..declared.len()).contains(&used.len())
+        {
+            let (names, start) =
+                (first.definitions[0].span.to(last.definitions[0].span), place.span.start);
+            text.replace_range(names.start - start..names.end - start, &used.join(", "));
+        }
+        text
+    };
+    places.into_iter().map(text).collect()
 }
 
 /// A conjunct of a plain file, with the operators that its dialect makes strict written as such.

@@ -133,12 +133,14 @@ fn for_block(
         all => all.iter().flat_map(|trigger| story::firing_goals(trigger, variation)).collect(),
     };
 
-    let find =
-        |required| Search { solver, budget, required }.variation(subject, wanted.variation, wishes);
-    let (signal, scope) = match find(beside_others(&goal)) {
+    let first_attempt = budget.clone().with_share(0.75);
+    let find = |required, budget| {
+        Search { solver, budget, required }.variation(subject, wanted.variation, wishes)
+    };
+    let (signal, scope) = match find(beside_others(&goal), &first_attempt) {
         Ok(signal) => (signal, Scope::All),
         Err(NoExample::NoOther) => return Err(NoExample::NoOther),
-        Err(why) => match find(vec![goal]) {
+        Err(why) => match find(vec![goal], budget) {
             Ok(signal) if why == NoExample::Impossible => (signal, Scope::Alone),
             Ok(signal) => (signal, Scope::Undecided),
             Err(NoExample::Impossible) if wanted.violating => return Err(NoExample::NeverFails),

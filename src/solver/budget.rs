@@ -54,6 +54,16 @@ impl Budget {
         self
     }
 
+    /// Ends after this part of the time that is left.
+    pub fn with_share(self, part: f64) -> Self {
+        match self.deadline {
+            Some(deadline) => {
+                self.with_time(deadline.saturating_duration_since(Instant::now()).mul_f64(part))
+            }
+            None => self,
+        }
+    }
+
     pub fn with_memory(mut self, bytes: usize) -> Self {
         self.memory = bytes;
         self

@@ -159,6 +159,23 @@ fn a_spent_budget_is_reported_and_proves_nothing() {
 }
 
 #[test]
+fn an_isolated_file_declares_just_what_it_uses() {
+    let text =
+        "horizon 9\nconst SPARE = 1\n/// Inputs.\nsignal a, b, c, d: bool // all four\nlet off = !d
+        requirement On { G (b and d) }\nrequirement Other { a and c }\nrequirement Off { F off }";
+    expect![[r#"
+        horizon 9
+        /// Inputs.
+        signal b, d: bool // all four
+        let off = !d
+
+        requirement On { G (b and d) }
+
+        requirement Off { F off }
+    "#]].assert_eq(&isolate(&spec(text), &[0, 2]));
+}
+
+#[test]
 fn commenting_out_leaves_just_the_members_with_their_names() {
     for text in [
         "/// One.\r\nrequirement R1 {\r\n  a\r\n} requirement R2 { p }\r\n\r\nrequirement R3 { b } requirement R4 { !p } // no",

@@ -32,6 +32,13 @@ fn a_timeout_gives_unknown_with_every_engine_and_command() {
 }
 
 #[test]
+fn a_block_of_an_undecided_file_still_gets_an_example() {
+    pipe("witness - --for R1 --timeout 4", hard())
+        .exits(3)
+        .says("alone, because none was found in time");
+}
+
+#[test]
 fn the_timeout_covers_input_that_never_ends() {
     let folder = Folder::with(&[]);
     for command in ["sat", "check"] {
