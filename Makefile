@@ -1,7 +1,9 @@
-.PHONY: demo test lint install dist setup vsix test-editors
+.PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt
 
 NODE_MODULES = editors/vscode/node_modules/.package-lock.json
+NODE_BIN = $(abspath editors/vscode/node_modules/.bin)
 VSIX = target/stlr.vsix
+TOOLS = $(abspath target/tools)
 
 demo: setup
 	cargo build --locked
@@ -14,6 +16,10 @@ lint: setup $(NODE_MODULES)
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- --deny warnings
 	npm --prefix editors/vscode --silent run lint
+	cd grammar/tree-sitter && $(NODE_BIN)/tsc && \
+		$(NODE_BIN)/eslint --max-warnings 0 --config ../../editors/vscode/eslint.config.mjs grammar.js
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- --deny warnings
 
 install: setup
 	cargo install --locked --path .
@@ -28,6 +34,22 @@ vsix: $(NODE_MODULES)
 test-editors: setup vsix
 	cargo build --locked
 	editors/test.sh "$${CARGO_TARGET_DIR:-target}/debug/stlr" $(VSIX)
+
+test-grammar: setup $(NODE_MODULES) $(TOOLS)/bin/tree-sitter
+	cd grammar/tree-sitter && $(TOOLS)/bin/tree-sitter generate --abi 14
+	PATH="$(TOOLS)/bin:$$PATH" TREE_SITTER_LIBDIR=$(TOOLS)/lib \
+		cargo test --locked --lib -- --ignored syntax::tests::grammars
+
+test-rtamt: setup
+	cargo build --locked
+	python3 -m pip install --quiet --disable-pip-version-check --upgrade \
+		--target $(TOOLS)/python --requirement tests/rtamt/requirements.txt
+	PYTHONPATH=$(TOOLS)/python python3 tests/rtamt/compare.py "$${CARGO_TARGET_DIR:-target}/debug/stlr"
+
+# The npm package of this name downloads its binary from outside the registry.
+$(TOOLS)/bin/tree-sitter:
+	CARGO_PROFILE_DEV_DEBUG=false cargo install --quiet --locked --debug --no-default-features \
+		--root $(TOOLS) tree-sitter-cli@0.27.1
 
 $(NODE_MODULES): editors/vscode/package-lock.json
 	npm --prefix editors/vscode ci --ignore-scripts --no-audit --no-fund --loglevel=error

@@ -74,3 +74,18 @@ fn every_code_has_an_example_that_gives_it() {
         }
     }
 }
+
+#[test]
+fn the_language_reference_is_true() {
+    run_page("docs/language.md");
+}
+
+#[test]
+fn the_import_reference_is_true() {
+    run_page("docs/import.md");
+}
+
+#[test]
+fn the_limits_are_true() {
+    run_page("docs/limits.md");
+}

@@ -1,3 +1,6 @@
+mod ebnf;
+mod grammars;
+
 use std::sync::Arc;
 
 use expect_test::{Expect, expect};
