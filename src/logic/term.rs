@@ -1,7 +1,7 @@
 //! Piecewise linear terms with exact coefficients.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::ops::{Add, Neg, Sub};
 use std::sync::Arc;
 
@@ -130,11 +130,18 @@ impl Add for Term {
     type Output = Self;
 
     fn add(mut self, other: Self) -> Self {
-        self.constant += other.constant;
+        if !other.constant.is_zero() {
+            self.constant += other.constant;
+        }
         for (part, coefficient) in other.parts {
-            let sum = self.parts.remove(&part).unwrap_or_default() + coefficient;
-            if !sum.is_zero() {
-                self.parts.insert(part, sum);
+            match self.parts.entry(part) {
+                Entry::Vacant(entry) => _ = entry.insert(coefficient),
+                Entry::Occupied(mut entry) => {
+                    *entry.get_mut() += coefficient;
+                    if entry.get().is_zero() {
+                        entry.remove();
+                    }
+                }
             }
         }
         self
@@ -144,8 +151,11 @@ impl Add for Term {
 impl Neg for Term {
     type Output = Self;
 
-    fn neg(self) -> Self {
-        self.scaled(&Rational::NEG_ONE)
+    fn neg(mut self) -> Self {
+        for number in self.parts.values_mut().chain([&mut self.constant]) {
+            *number = -std::mem::take(number);
+        }
+        self
     }
 }
 

@@ -16,6 +16,28 @@ impl<'a> Lowering<'a> {
         rest: &'a [(Relation, Expr)],
         span: Span,
     ) -> Option<Condition> {
+        if let Some(known) = self.atoms.get(self.text(span)) {
+            let (mut atom, place) = (known.clone(), self.place(span));
+            if let Detail::Threshold(threshold) = &mut atom.clause.detail {
+                let side = if threshold.on_right { &rest[0].1 } else { first };
+                threshold.span = self.place(side.span).span;
+            }
+            atom.clause.place = place;
+            return Some(atom);
+        }
+        let condition = self.new_comparison(first, rest, span)?;
+        if condition.clause.children.is_empty() {
+            self.atoms.insert(self.text(span), condition.clone());
+        }
+        Some(condition)
+    }
+
+    fn new_comparison(
+        &mut self,
+        first: &'a Expr,
+        rest: &'a [(Relation, Expr)],
+        span: Span,
+    ) -> Option<Condition> {
         let operands = || [first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
         let want = operands().find_map(|operand| self.evident(operand)).unwrap_or(Want::Number);
         let sides = self.each(operands(), |this, e| Some((this.value(e, want)?, e)))?;

@@ -41,6 +41,8 @@ pub struct Lowering<'a> {
     /// Whether an include is missing, which may well hold all that seems undeclared.
     pub incomplete: bool,
     pub time: Time<'a>,
+    /// Comparisons by their text, which means the same wherever it stands and often recurs.
+    pub atoms: FxHashMap<&'a str, Condition>,
     pub depth: usize,
     /// The size of all terms so far: see `MAX_TERM_WORK`.
     pub work: usize,
@@ -101,6 +103,7 @@ impl<'a> Lowering<'a> {
             infers: !declares_signals && !incomplete,
             incomplete,
             time: Time::default(),
+            atoms: FxHashMap::default(),
             depth: 0,
             work: 0,
             diagnostics: Vec::new(),
@@ -131,9 +134,13 @@ impl<'a> Lowering<'a> {
         &self.files[self.site.file.0].document
     }
 
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.site.item.text[span.range()]
+    }
+
     /// An expression in backticks, or "this" if it is too long to repeat.
     pub fn quote(&self, span: Span) -> String {
-        let text = &self.site.item.text[span.range()];
+        let text = self.text(span);
         if text.len() > 60 || text.contains(['\n', '\r']) {
             return "this".to_owned();
         }

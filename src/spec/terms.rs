@@ -111,6 +111,11 @@ impl<'a> Lowering<'a> {
         if divisor.is_zero() {
             return self.fail(code::TYPE, span, "this divides by zero; change the divisor");
         }
+        if let (Some(dividend), None) = (left.0.as_constant(), right.1) {
+            let quotient = dividend / divisor;
+            self.weigh_number(&quotient, span)?;
+            return Some((Term::constant(quotient), left.1));
+        }
         let inverse = Rational::ONE / divisor;
         match (left.1, right.1) {
             (_, None) => self.product(left, (Term::constant(inverse), None), span),

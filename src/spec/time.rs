@@ -1,6 +1,6 @@
 //! The step, the horizon, and bounds in steps.
 
-use dashu_base::Signed;
+use rustc_hash::FxHashMap;
 
 use super::lower::{Lowering, Site};
 use super::value::{Value, Want};
@@ -16,6 +16,8 @@ const PROPOSED_HORIZON: Step = 100;
 pub struct Time<'a> {
     step: Setting<'a, Rational>,
     horizon: Setting<'a, Step>,
+    /// By their text, since a file uses a few bounds many times.
+    bounds: FxHashMap<&'a str, Bound>,
     /// Durations that fall between two steps. One new step is proposed for them all.
     misfits: Vec<(Place, Option<String>, Rational, Unit)>,
 }
@@ -100,9 +102,7 @@ impl<'a> Lowering<'a> {
 
     fn step_length(&mut self, expr: &'a Expr) -> Option<Rational> {
         match self.value(expr, Want::Constant)? {
-            Value::Duration(seconds, _) if seconds.is_positive() && !seconds.is_zero() => {
-                Some(seconds)
-            }
+            Value::Duration(seconds, _) if seconds > Rational::ZERO => Some(seconds),
             _ => {
                 let message = "a step is a duration above zero, with a unit, as in `step 100ms`";
                 self.fail(code::UNIT, expr.span, message)
@@ -191,7 +191,7 @@ impl<'a> Lowering<'a> {
     pub fn reversed(&self, brackets: &Brackets, message: String) -> Diagnostic {
         let edit = |at: &Expr, from: &Expr| Edit {
             place: self.place(at.span),
-            text: self.site.item.text[from.span.range()].to_owned(),
+            text: self.text(from.span).to_owned(),
         };
         let edits = vec![edit(&brackets.lo, &brackets.hi), edit(&brackets.hi, &brackets.lo)];
         let fixes = vec![Fix { title: "Swap the two".to_owned(), edits }];
@@ -199,6 +199,16 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn bound(&mut self, expr: &'a Expr) -> Option<Bound> {
+        let (text, span) = (self.text(expr.span), self.place(expr.span).span);
+        if let Some(known) = self.time.bounds.get(text) {
+            return Some(Bound { span, ..*known });
+        }
+        let bound = self.new_bound(expr)?;
+        self.time.bounds.insert(text, bound.clone());
+        Some(bound)
+    }
+
+    fn new_bound(&mut self, expr: &'a Expr) -> Option<Bound> {
         let place = self.place(expr.span);
         let (steps, unit) = match self.value(expr, Want::Constant)? {
             Value::Duration(seconds, unit) => {

@@ -15,6 +15,7 @@ pub enum Value {
     Member(SymbolId),
 }
 
+#[derive(Clone)]
 pub struct Condition {
     pub clause: Clause,
     pub measure: Measure,

@@ -8,9 +8,18 @@ pub const LOOKAHEAD: usize = 4;
 
 /// The first token at or after an offset.
 pub fn token_from(text: &str, offset: usize) -> Option<Token> {
-    let rest = text[offset..].trim_start_matches(is_space);
-    let start = text.len() - rest.len();
-    let (kind, length) = match rest.chars().next()? {
+    let (mut start, mut starts_line) = (offset, false);
+    let first = loop {
+        let next = text[start..].chars().next()?;
+        if !is_space(next) {
+            break next;
+        }
+        starts_line |= is_line_end(next);
+        start += next.len_utf8();
+    };
+    let rest = &text[start..];
+    let (kind, length) = match first {
+        '(' | ')' => (single(first), 1),
         first if starts_word(first) => (TokenKind::Name, length_of(rest, continues_word)),
         '0'..='9' => (TokenKind::Number, number_length(rest)),
         '.' if digits(&rest[1..]) > 0 => (TokenKind::Number, number_length(rest)),
@@ -19,7 +28,6 @@ pub fn token_from(text: &str, offset: usize) -> Option<Token> {
         '/' if rest[1..].starts_with(['/', '*']) => comment(rest),
         first => symbol(first, &rest[first.len_utf8()..]),
     };
-    let starts_line = text[offset..start].contains(is_line_end);
     Some(Token { kind, span: Span::new(start, start + length), starts_line })
 }
 
@@ -72,8 +80,7 @@ pub fn number_length(text: &str) -> usize {
 
 fn string(text: &str) -> (TokenKind, usize) {
     let closers: &[char] = if text.starts_with('"') { &['"'] } else { &['"', '“', '”'] };
-    let line = &text[..length_of(text, |c| !is_line_end(c))];
-    let mut chars = line.char_indices().skip(1);
+    let mut chars = text.char_indices().skip(1).take_while(|(_, c)| !is_line_end(*c));
     while let Some((offset, c)) = chars.next() {
         if closers.contains(&c) {
             return (TokenKind::String, offset + c.len_utf8());
@@ -81,7 +88,7 @@ fn string(text: &str) -> (TokenKind, usize) {
             chars.next();
         }
     }
-    (TokenKind::Invalid, line.len())
+    (TokenKind::Invalid, length_of(text, |c| !is_line_end(c)))
 }
 
 fn comment(text: &str) -> (TokenKind, usize) {

@@ -1,6 +1,6 @@
 //! How much a file may hold. `docs/limits.md` states these to users.
 
-use dashu_base::BitTest;
+use dashu_int::Word;
 
 use crate::logic::Rational;
 
@@ -26,7 +26,13 @@ pub const MAX_TERM_WORK: usize = 10_000_000;
 
 /// The bits of the longer of its numerator and denominator.
 pub fn bits(number: &Rational) -> usize {
-    number.numerator().bit_len().max(number.denominator().bit_len())
+    let (numerator, denominator) =
+        (number.numerator().as_sign_words().1, number.denominator().as_words());
+    let bits = |words: &[Word]| {
+        let top = words.last().map_or(0, |top| top.leading_zeros() as usize);
+        words.len() * Word::BITS as usize - top
+    };
+    bits(numerator).max(bits(denominator))
 }
 
 pub fn has_too_many_digits(number: &Rational) -> bool {

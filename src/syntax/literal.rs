@@ -11,6 +11,16 @@ pub fn number_value(token: &str) -> Option<Rational> {
     if let Ok(small) = token.parse::<u64>() {
         return Some(small.into());
     }
+    if let Some((whole, fraction)) = token.split_once('.')
+        && let (Ok(whole), Ok(part), 1..=9) =
+            (whole.parse::<u32>(), fraction.parse::<u32>(), fraction.len())
+    {
+        let scale = 10u64.pow(fraction.len() as u32);
+        return Some(Rational::from_parts(
+            (u64::from(whole) * scale + u64::from(part)).into(),
+            scale.into(),
+        ));
+    }
     let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let size = exponent.trim_start_matches(|c: char| !c.is_ascii_digit());

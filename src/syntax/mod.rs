@@ -12,6 +12,7 @@ mod lexer;
 pub mod limits;
 mod literal;
 mod parser;
+mod precedence;
 mod scanner;
 mod span;
 #[cfg(test)]

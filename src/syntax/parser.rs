@@ -4,9 +4,8 @@ use chumsky::error::Cheap;
 use chumsky::prelude::*;
 use chumsky::primitive::select;
 
-use super::ast::{
-    Arithmetic, Attribute, Brackets, Expr, ExprKind, Name, Operator, Statement, Type,
-};
+use super::ast::{Attribute, Brackets, Expr, ExprKind, Name, Operator, Statement, Type};
+use super::precedence::{self, Infix};
 use super::{Function, Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
 use super::{explain, literal};
 
@@ -151,11 +150,13 @@ fn brackets<'a>(bound: impl Rule<'a, Expr>) -> impl Rule<'a, Box<Brackets>> {
         .map(|(open, lo, _, hi, close)| Box::new(Brackets { span: open.to(close), lo, hi }))
 }
 
-/// Only brackets recurse, so a long run of operators costs no stack.
+/// Only brackets recurse, so a long run of operators costs no stack. Infix operators are read as
+/// two flat runs and grouped afterwards, which is much faster than a rule for each level.
 fn formula<'a>(text: &'a str) -> impl Rule<'a, Expr> {
     recursive(|formula| {
         let interval = brackets(formula.clone()).boxed();
-        let comparison = chain(term(text, formula), relation, ExprKind::Compare);
+        let between_terms = one_of(Infix::between_terms).map(|(infix, _)| infix);
+        let comparison = run(signed(text, formula).boxed(), between_terms);
 
         let untimed = one_of(|kind| match kind {
             Kind::Prefix(kind @ (Prefix::Not | Prefix::Next | Prefix::Prev)) => Some(kind),
@@ -170,28 +171,20 @@ fn formula<'a>(text: &'a str) -> impl Rule<'a, Expr> {
             let span = operator.span.to(operand.span);
             Expr::new(span, ExprKind::Prefix(Box::new((operator, operand))))
         });
-        let prefixed = prefixed.boxed();
 
-        let infix = one_of(|kind| if let Kind::Temporal(kind) = kind { Some(kind) } else { None });
-        let tail = infix.then(interval.or_not()).map(operator).then(prefixed.clone());
-        let temporal = prefixed.foldl(tail.repeated(), |left, (operator, right)| {
-            let span = left.span.to(right.span);
-            Expr::new(span, ExprKind::Temporal(Box::new((operator, [left, right]))))
-        });
-
-        let conjunction = chain(temporal.boxed(), |kind| (kind == Kind::And).then_some(()), {
-            |first, rest| ExprKind::And(flatten(*first, rest))
-        });
-        let disjunction = chain(conjunction, |kind| (kind == Kind::Or).then_some(()), {
-            |first, rest| ExprKind::Or(flatten(*first, rest))
-        });
-        let arrow = one_of(|kind| matches!(kind, Kind::Implies | Kind::Iff).then_some(kind));
-        let tail = arrow.map(|(kind, _)| kind).then(disjunction.clone()).repeated().collect();
-        disjunction.then(tail).map(|(first, rest)| arrows(first, rest))
+        let temporal =
+            one_of(|kind| if let Kind::Temporal(kind) = kind { Some(kind) } else { None });
+        let temporal = temporal.then(interval.or_not()).map(operator).map(Infix::Temporal);
+        run(prefixed.boxed(), one_of(Infix::between_formulas).map(|(infix, _)| infix).or(temporal))
     })
 }
 
-fn term<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
+fn run<'a>(operand: impl Rule<'a, Expr>, infix: impl Rule<'a, Infix>) -> impl Rule<'a, Expr> {
+    let rest = infix.then(operand.clone()).repeated().collect();
+    operand.then(rest).map(|(first, rest)| precedence::group(first, rest))
+}
+
+fn signed<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
     let leaf = select(move |token: Token, _| {
         let kind = match token.kind {
             Kind::Name => ExprKind::Name(text[token.span.range()].into()),
@@ -223,66 +216,15 @@ fn term<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> 
     let atom = choice((paren, leaf, number, bars, call));
 
     let sign = one_of(|kind| matches!(kind, Kind::Plus | Kind::Minus).then_some(kind));
-    let signed = sign.repeated().foldr(atom, |(sign, span), operand| {
+    sign.repeated().foldr(atom, |(sign, span), operand| {
         let span = span.to(operand.span);
         match sign {
             Kind::Minus => Expr::new(span, ExprKind::Negate(Box::new(operand))),
             _ => operand.spanning(span),
         }
-    });
-    let product = chain(signed.boxed(), multiplicative, ExprKind::Arithmetic);
-    chain(product, additive, ExprKind::Arithmetic)
-}
-
-/// Operands with operators of one level between them, as one flat node.
-fn chain<'a, Op: 'a>(
-    operand: impl Rule<'a, Expr>,
-    operator: fn(Kind) -> Option<Op>,
-    node: fn(Box<Expr>, Vec<(Op, Expr)>) -> ExprKind,
-) -> impl Rule<'a, Expr> {
-    let link = one_of(operator).map(|(operator, _)| operator).then(operand.clone());
-    let joined = operand.then(link.repeated().collect::<Vec<_>>());
-    let joined = joined.map(move |(first, rest)| match rest.last() {
-        Some((_, last)) => Expr::new(first.span.to(last.span), node(Box::new(first), rest)),
-        None => first,
-    });
-    joined.boxed()
-}
-
-fn flatten(first: Expr, rest: Vec<((), Expr)>) -> Vec<Expr> {
-    [first].into_iter().chain(rest.into_iter().map(|((), operand)| operand)).collect()
-}
-
-/// Groups to the right.
-fn arrows(first: Expr, mut rest: Vec<(Kind, Expr)>) -> Expr {
-    let join = |left: Expr, (arrow, right): (Kind, Expr)| {
-        let node = if arrow == Kind::Iff { ExprKind::Iff } else { ExprKind::Implies };
-        Expr::new(left.span.to(right.span), node(Box::new([left, right])))
-    };
-    let Some(last) = rest.pop() else { return first };
-    join(first, rest.into_iter().rfold(last, |right, (arrow, left)| (arrow, join(left, right))))
+    })
 }
 
 fn operator<K>(((kind, span), interval): ((K, Span), Option<Box<Brackets>>)) -> Operator<K> {
     Operator { kind, span, interval }
-}
-
-fn relation(kind: Kind) -> Option<crate::logic::Relation> {
-    if let Kind::Compare(relation) = kind { Some(relation) } else { None }
-}
-
-fn additive(kind: Kind) -> Option<Arithmetic> {
-    match kind {
-        Kind::Plus => Some(Arithmetic::Add),
-        Kind::Minus => Some(Arithmetic::Subtract),
-        _ => None,
-    }
-}
-
-fn multiplicative(kind: Kind) -> Option<Arithmetic> {
-    match kind {
-        Kind::Star => Some(Arithmetic::Multiply),
-        Kind::Slash => Some(Arithmetic::Divide),
-        _ => None,
-    }
 }

@@ -19,14 +19,14 @@ pub struct Scan {
 /// Scans the first item of a text that is not empty.
 pub fn scan(text: &str, dialect: Dialect) -> Scan {
     let mut scanner = Scanner::new(text, dialect);
-    let (mut tokens, mut offset) = (Vec::new(), 0);
+    let (mut tokens, mut offset, mut on_new_line) = (Vec::new(), 0, false);
     while let Some(mut token) = scanner.token_from(offset) {
+        on_new_line |= token.starts_line;
         if !token.kind.is_comment() {
-            let after_break = tokens.iter().rev().take_while(|t: &&Token| t.kind.is_comment());
-            let on_new_line = token.starts_line || after_break.clone().any(|t| t.starts_line);
             if scanner.last.is_some() && scanner.starts_item(token, on_new_line) {
                 break;
             }
+            on_new_line = false;
             token = scanner.classify(token);
             scanner.advance(token);
         }

@@ -33,9 +33,10 @@ impl Unit {
     }
 
     pub fn seconds(self) -> Rational {
-        const NANOSECONDS: [u64; 6] =
-            [1, 1_000, 1_000_000, 1_000_000_000, 60_000_000_000, 3_600_000_000_000];
-        Rational::from_parts(NANOSECONDS[self as usize].into(), 1_000_000_000u32.into())
+        let (seconds, parts): (u32, u32) =
+            [(1, 1_000_000_000), (1, 1_000_000), (1, 1_000), (1, 1), (60, 1), (3_600, 1)]
+                [self as usize];
+        Rational::from_parts(seconds.into(), parts.into())
     }
 
     /// A duration in this unit, as it can stand in a file: `0.25s`.
