@@ -13,7 +13,7 @@ use super::support::Support;
 use super::witness::Searches;
 use crate::analysis::{Progress, Report};
 use crate::solver::{Budget, Solver};
-use crate::spec::{Disk, FileId, Loader, SourceFile, Spec};
+use crate::spec::{Disk, FileId, Loader, Memory, SourceFile, Spec};
 use crate::syntax::ast::Statement;
 use crate::syntax::{Document, ReadError};
 
@@ -60,6 +60,7 @@ pub struct Revision {
     /// All open files, for `include`.
     open: Arc<[Buffer]>,
     spec: OnceLock<Spec>,
+    memory: Memory,
 }
 
 impl Revision {
@@ -80,13 +81,15 @@ impl Revision {
             settles: undecided.map_or(Instant::now() + SETTLING, |last| last.settles),
             open,
             spec: OnceLock::new(),
+            memory: last.map(|last| last.memory.clone()).unwrap_or_default(),
         }
     }
 
     /// The first call lowers the file, so make it where blocking is allowed.
     pub fn spec(&self) -> &Spec {
         let Buffer { path, document, .. } = &self.buffer;
-        self.spec.get_or_init(|| Spec::new(path.as_deref(), document.clone(), self))
+        self.spec
+            .get_or_init(|| Spec::revised(path.as_deref(), document.clone(), self, &self.memory))
     }
 
     pub fn is_current(&self) -> bool {

@@ -3,13 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::lower::Lowering;
-use super::{Block, Clause, Place, code};
+use super::memory::Bodies;
+use super::{Block, Clause, code};
 use crate::logic::Formula;
+use crate::syntax::BlockKind;
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement};
-use crate::syntax::{BlockKind, Span};
 
 impl<'a> Lowering<'a> {
-    pub fn blocks(&mut self) -> Vec<Block> {
+    pub fn blocks(&mut self, bodies: &mut Option<Bodies>) -> Vec<Block> {
         let (mut blocks, mut names, mut conjuncts) = (Vec::new(), FxHashMap::default(), 0);
         for &site in self.sites {
             self.site = site;
@@ -21,7 +22,8 @@ impl<'a> Lowering<'a> {
                         let error = self.error(code::DUPLICATE, name.span, message);
                         self.report(error.with_related(first, "the other one"));
                     }
-                    blocks.push(self.block(*kind, name, formulas));
+                    let body = self.recalled_body(formulas, bodies);
+                    blocks.push(self.block(*kind, name, body));
                 }
                 Some(Statement::Formula(formula)) => {
                     let parts = match &formula.without_parens().kind {
@@ -45,7 +47,7 @@ impl<'a> Lowering<'a> {
         blocks
     }
 
-    fn block(&mut self, kind: BlockKind, name: &Name, formulas: &'a [Expr]) -> Block {
+    fn block(&self, kind: BlockKind, name: &Name, body: Option<Clause>) -> Block {
         Block {
             kind,
             name: name.text.clone(),
@@ -53,14 +55,14 @@ impl<'a> Lowering<'a> {
             extent: self.site.extent(),
             doc: self.site.item.doc(),
             allowed: self.site.allowed().map(str::to_owned).collect(),
-            body: self.body(formulas),
+            body,
             uses: Vec::new(),
         }
     }
 
     fn conjunct(&mut self, name: String, formula: &'a Expr, doc: Option<String>) -> Block {
         self.block = Some(name.clone());
-        let extent: Place = self.place(formula.span);
+        let extent = self.place(formula.span);
         Block {
             kind: BlockKind::Requirement,
             name,
@@ -73,13 +75,27 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn recalled_body(
+        &mut self,
+        formulas: &'a [Expr],
+        bodies: &mut Option<Bodies>,
+    ) -> Option<Clause> {
+        let Some(bodies) = bodies else { return self.body(formulas) };
+        bodies.recall(self.site).or_else(|| {
+            let reported = self.reported();
+            let body = self.body(formulas)?;
+            if self.reported() == reported {
+                bodies.remember(self.site, &body);
+            }
+            Some(body)
+        })
+    }
+
     fn body(&mut self, formulas: &'a [Expr]) -> Option<Clause> {
         let body = match formulas {
             [] => None,
             [only] => self.condition(only),
-            [first, .., last] => {
-                self.connect(formulas, Span::to(first.span, last.span), Formula::all)
-            }
+            [first, .., last] => self.connect(formulas, first.span.to(last.span), Formula::all),
         };
         body.filter(|_| self.site.item.errors.is_empty()).map(|body| body.clause)
     }

@@ -12,7 +12,7 @@ use super::diagnostic::MAX_DIAGNOSTICS;
 use super::files::Files;
 use super::time::Time;
 use super::value::{Condition, Value, Want};
-use super::{Diagnostic, FileId, Loader, Place, SourceFile, Spec, Symbol, SymbolId, code};
+use super::{Diagnostic, FileId, Loader, Memory, Place, SourceFile, Spec, Symbol, SymbolId, code};
 use crate::logic::Formula;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::limits::{MAX_NESTING, deeper};
@@ -54,6 +54,25 @@ pub struct Lowering<'a> {
 impl Spec {
     /// Lowers a document and what it includes. The path is where includes are looked for.
     pub fn new(path: Option<&Path>, document: Document, loader: &dyn Loader) -> Self {
+        Self::lower(path, document, loader, None)
+    }
+
+    /// The same as `new`, but it lowers only the blocks that changed since the memory's last use.
+    pub fn revised(
+        path: Option<&Path>,
+        document: Document,
+        loader: &dyn Loader,
+        memory: &Memory,
+    ) -> Self {
+        Self::lower(path, document, loader, Some(memory))
+    }
+
+    fn lower(
+        path: Option<&Path>,
+        document: Document,
+        loader: &dyn Loader,
+        memory: Option<&Memory>,
+    ) -> Self {
         let root = SourceFile { path: path.map(Path::to_owned), document };
         let Files { files, includes, order, diagnostics, .. } = Files::gather(root, loader);
         let site = |(file, index): (FileId, usize)| Site {
@@ -64,7 +83,7 @@ impl Spec {
         let incomplete = includes.iter().any(|include| include.file.is_none());
         let mut spec = Self { includes, diagnostics, ..Self::default() };
         if let Some(lowering) = Lowering::new(&files, &sites, incomplete) {
-            lowering.run(&mut spec);
+            lowering.run(&mut spec, memory);
         }
         spec.diagnostics.sort_by_key(|diagnostic| diagnostic.place);
         Self { files, ..spec }
@@ -112,11 +131,16 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn run(mut self, spec: &mut Spec) {
+    fn run(mut self, spec: &mut Spec, memory: Option<&Memory>) {
         self.declare_all();
         (spec.step, spec.horizon) = self.settle_time();
         self.define_all(false);
-        spec.blocks = self.blocks();
+        let memory = memory.filter(|_| !self.infers);
+        let mut bodies = memory.map(|memory| memory.take(self.sites));
+        spec.blocks = self.blocks(&mut bodies);
+        if let Some((memory, bodies)) = memory.zip(bodies) {
+            memory.keep(bodies);
+        }
         self.define_all(true);
         self.report_misfits();
         spec.settings = self.link_references(&mut spec.blocks);
@@ -157,6 +181,10 @@ impl<'a> Lowering<'a> {
         if *count <= MAX_DIAGNOSTICS {
             self.diagnostics.push(Diagnostic { block: self.block.clone(), ..diagnostic });
         }
+    }
+
+    pub fn reported(&self) -> usize {
+        self.errors + self.warnings
     }
 
     pub fn has_said_enough(&self) -> bool {

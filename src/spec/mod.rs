@@ -10,6 +10,7 @@ mod files;
 mod formulas;
 mod lints;
 mod lower;
+mod memory;
 mod model;
 mod names;
 mod symbol;
@@ -26,6 +27,7 @@ pub use diagnostic::{
 };
 pub use files::{Disk, Loader};
 pub use lints::ALLOWABLE;
+pub use memory::Memory;
 pub use model::{Block, Include, SourceFile, Spec};
 pub use names::nearest;
 pub use symbol::{Meaning, Symbol, SymbolId, SymbolKind};

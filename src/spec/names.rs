@@ -48,6 +48,9 @@ impl<'a> Lowering<'a> {
         let advice = match (likely, want) {
             (Some(likely), _) => format!("did you mean `{likely}`?"),
             (None, Want::Condition | Want::Number) => "declare it with `signal`".to_owned(),
+            (None, Want::Constant) if matches!(&*name.to_lowercase(), "inf" | "infinity") => {
+                "operators are bounded, so give a number, or `horizon`".to_owned()
+            }
             (None, Want::Constant) => "define it with `const`".to_owned(),
             (None, Want::Member) => "add it to the values of the signal".to_owned(),
         };

@@ -7,6 +7,8 @@ use super::{Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
 /// More errors than this in one item are rarely independent.
 const MOST_IN_AN_ITEM: usize = 5;
 
+const TWO_BOUNDS: &str = "an interval has two bounds with a comma between, as in `[0, 5]`";
+
 pub fn too_many_brackets(code: &[Token]) -> Option<SyntaxError> {
     let mut depth = 0usize;
     let deepest = code.iter().find(|token| {
@@ -121,6 +123,7 @@ impl Failure<'_> {
             '\'' | '‘' | '’' => {
                 self.error("a name or a path is quoted with `\"`, not with `'`")
             }
+            '∞' => self.error("operators are bounded; give a number, or `horizon`"),
             '^' | '²' | '³' => self.error("terms are linear, so they have no powers; remove it"),
             '.' => self.error("a name cannot hold a `.`; use `_`, or quote the name of a block"),
             '%' | '°' => self.error(format!("values have no units; remove the `{first}`")),
@@ -231,6 +234,7 @@ impl Failure<'_> {
         let previous = self.quote(last.span);
         let open = self.open().pop().map(|index| (index, self.before[index]));
         let in_interval = open.is_some_and(|(_, token)| token.kind == Kind::OpenSquare);
+        let lacks_comma = in_interval && open.is_some_and(|(at, _)| !self.has_comma_after(at));
         match (last.kind, self.found()) {
             (_, Some(Kind::Assign)) if last.kind.ends_operand() => {
                 self.error("`=` only defines; compare with `==`").replacing(self.span(), "==")
@@ -259,6 +263,12 @@ impl Failure<'_> {
                     format!("something is missing after {previous}; add {wanted}"),
                 )
             }
+            (Kind::Number | Kind::Unit(_), Some(Kind::Number)) if lacks_comma => {
+                self.error(TWO_BOUNDS)
+            }
+            (_, Some(Kind::CloseParen)) if in_interval && !lacks_comma => self
+                .error("an interval includes both of its ends; close it with `]`")
+                .replacing(self.span(), "]"),
             (_, Some(found)) if found.starts_operand() => self.missing_operator(last),
             (Kind::Name, Some(Kind::OpenSquare)) => SyntaxError::new(
                 last.span,
@@ -268,9 +278,7 @@ impl Failure<'_> {
                 ),
             ),
             (_, found) => match open {
-                Some((index, _)) if in_interval && !self.has_comma_after(index) => {
-                    self.error("an interval has two bounds with a comma between, as in `[0, 5]`")
-                }
+                _ if lacks_comma => self.error(TWO_BOUNDS),
                 Some((_, open)) if open.kind == Kind::OpenBrace && self.stray_closer() => {
                     self.closes_nothing()
                 }

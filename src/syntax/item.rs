@@ -79,6 +79,11 @@ impl Item {
         span.shifted(self.start)
     }
 
+    /// Whether it is the same as another, wherever the two stand.
+    pub fn reads_as(&self, other: &Self) -> bool {
+        self.parsed == other.parsed
+    }
+
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
@@ -93,14 +98,8 @@ impl Item {
     /// In the document, its code with its own comments: those above it, up to a blank line.
     pub fn extent(&self) -> Span {
         let mut start = self.code().start - self.start;
-        for comment in self
-            .tokens
-            .iter()
-            .take_while(|t| t.kind.is_comment())
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-        {
+        let leading = self.tokens.iter().take_while(|token| token.kind.is_comment()).count();
+        for comment in self.tokens[..leading].iter().rev() {
             let gap = &self.text[comment.span.end..start];
             if comment.kind == TokenKind::Comment && line_ends(gap) > 1 {
                 break;

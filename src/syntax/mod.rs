@@ -22,7 +22,7 @@ mod unit;
 
 pub use dialect::Dialect;
 pub use document::Document;
-pub use encoding::{Decoded, Encoding, ReadError, decode, is_3d_model, read_source};
+pub use encoding::{Decoded, ReadError, decode, is_3d_model, read_source};
 pub use foreign::Tool;
 pub use format::format;
 pub use item::{Item, SyntaxError, line_ends};

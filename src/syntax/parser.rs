@@ -1,5 +1,7 @@
 //! The grammar of one item, over the scanner's tokens. `grammar/stlr.ebnf` states the same.
 
+use std::borrow::Cow;
+
 use chumsky::error::Cheap;
 use chumsky::prelude::*;
 use chumsky::primitive::select;
@@ -20,7 +22,11 @@ pub fn parse(
     tokens: &[Token],
     plain: bool,
 ) -> (Vec<Attribute>, Option<Statement>, Vec<SyntaxError>) {
-    let code: Vec<Token> = tokens.iter().copied().filter(|t| !t.kind.is_comment()).collect();
+    let is_code = |token: &Token| !token.kind.is_comment();
+    let code: Cow<[Token]> = match tokens.iter().all(is_code) {
+        true => tokens.into(),
+        false => tokens.iter().copied().filter(is_code).collect(),
+    };
     if code.is_empty() {
         return Default::default();
     }
@@ -29,10 +35,10 @@ pub fn parse(
     }
     let (output, failures) = if plain {
         let formula = formula(text).map(|formula| (Vec::new(), Statement::Formula(formula)));
-        formula.then_ignore(ending()).parse(&code).into_output_errors()
+        formula.then_ignore(ending()).parse(&code[..]).into_output_errors()
     } else {
         let attributes = attribute(text).repeated().collect();
-        attributes.then(statement(text)).then_ignore(ending()).parse(&code).into_output_errors()
+        attributes.then(statement(text)).then_ignore(ending()).parse(&code[..]).into_output_errors()
     };
     let (attributes, statement) = output.unzip();
     let failures = failures.iter().map(|failure| failure.span().start);

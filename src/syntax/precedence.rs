@@ -63,7 +63,8 @@ pub fn group(first: Expr, rest: Vec<Link>) -> Expr {
 fn climb(lowest: u8, mut first: Expr, rest: &mut Peekable<impl Iterator<Item = Link>>) -> Expr {
     while let Some(level) = rest.peek().map(|link| link.0.level()).filter(|level| *level >= lowest)
     {
-        let mut links = Vec::new();
+        // The tree keeps this allocation, and most runs have one link.
+        let mut links = Vec::with_capacity(1);
         while let Some((infix, operand)) = rest.next_if(|link| link.0.level() == level) {
             links.push((infix, climb(level + 1, operand, rest)));
         }

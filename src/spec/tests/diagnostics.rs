@@ -42,20 +42,20 @@ fn names() {
     check(
         &texts,
         expect![[r#"
-        unknown-name «sped» `sped` is not declared; did you mean `speed`?
-            Change to `speed`: signal speed: real\r\nrequirement A { speed > 0 and speed < 3 }
-            Declare `signal sped: real`: signal speed: real\r\nsignal sped: real\r\nrequirement A { speed > 0 and sped < 3 }
-        unknown-name «bussy» `bussy` is not declared; did you mean `busy`?
-            Change to `busy`: signal m: {idle, busy} requirement A { m == busy }
-        unknown-name «T» `T` is not declared; define it with `const`
-        duplicate «p» `p` is declared twice; remove or rename one
-        duplicate «A» another block is named `A`; rename one
-        cycle «a» `a` is defined in terms of itself; break the cycle
-        cycle «1s + 1» this needs the `step` or `horizon` that it defines; write that directly
-        duplicate «2s» another `step` has a different value; keep only one
-        attribute «vacous» `vacous` is not a warning that can be allowed; use one of `vacuous`, `redundant`, `tautology`, `undecided`, `unused`, `precedence`
-            Change to `vacuous`: @allow(vacuous) requirement A { p }
-    "#]],
+            unknown-name «sped» `sped` is not declared; did you mean `speed`?
+                Change to `speed`: signal speed: real\r\nrequirement A { speed > 0 and speed < 3 }
+                Declare `signal sped: real`: signal speed: real\r\nsignal sped: real\r\nrequirement A { speed > 0 and sped < 3 }
+            unknown-name «bussy» `bussy` is not declared; did you mean `busy`?
+                Change to `busy`: signal m: {idle, busy} requirement A { m == busy }
+            unknown-name «T» `T` is not declared; define it with `const`
+            duplicate «p» `p` is declared twice; remove or rename one
+            duplicate «A» another block is named `A`; rename one
+            cycle «a» `a` is defined in terms of itself; break the cycle
+            cycle «1s + 1» this needs the `step` or `horizon` that it defines; write that directly
+            duplicate «2s» another `step` has a different value; keep only one
+            attribute «vacous» `vacous` is not a warning that can be allowed; use one of `vacuous`, `redundant`, `tautology`, `undecided`, `late-trigger`, `unused`, `precedence`
+                Change to `vacuous`: @allow(vacuous) requirement A { p }
+        "#]],
     );
 }
 

@@ -167,7 +167,7 @@ fn a_syntax_error_says_what_to_do() {
     let texts = [
         "requirement A { x > }",
         "requirement A { x and\nrequirement B { (y }",
-        "requirement A { x = 3; y) ; G[0 5] z; G[5] z }",
+        "requirement A { x = 3; y) ; G[0 5] z; G[5] z; G[0, 5) z }",
         "requirement A { x < 1,5; G[0,2,5] p; x < 1,000 }",
         "requirement A { p\n q }",
         "requirement A { sin(x) > 0; p AND q; G[0, 5sec] p; alwys[0, 1] p }",
@@ -191,58 +191,59 @@ fn a_syntax_error_says_what_to_do() {
         Dialect::Stlr,
         &texts,
         expect![[r#"
-        requirement A { x > }
-            «>» something is missing after `>`; add a number or a signal
-        requirement A { x and\nrequirement B { (y }
-            «and» something is missing after `and`; add a formula or a value
-            «(» this `(` is never closed; add `)`
-        requirement A { x = 3; y) ; G[0 5] z; G[5] z }
-            «=» `=` only defines; compare with `==`
-            «)» this `)` closes nothing; remove it
-            «0 5» a number has no separators and one decimal point at most; write it as `1234.5`
-            «]» an interval has two bounds with a comma between, as in `[0, 5]`
-        requirement A { x < 1,5; G[0,2,5] p; x < 1,000 }
-            «1,5» `1,5` looks like a decimal comma; write `1.5`
-            «2,5» `2,5` looks like a decimal comma; write `2.5`
-            «1,000» `1,000` looks like a decimal comma; write `1.000`, or `1000` if it marks thousands
-        requirement A { p\n q }
-            «q» `q` starts another formula; end the one before it with `;`
-        requirement A { sin(x) > 0; p AND q; G[0, 5sec] p; alwys[0, 1] p }
-            «sin» `sin` is not a function; use `abs`, `min`, `max`, `next`, `prev`, `rise` or `fall`
-            «AND» operators are in lower case; write `and`
-            «sec» `sec` is not a unit of time; use `ns`, `us`, `ms`, `s`, `min` or `h`, or multiply with `*`
-            «alwys» `alwys` is not an operator that takes an interval; use one such as `always`, `eventually` or `until`
-        requirement A { }
-            «}» this block is empty; write a formula between its braces
-        requirement A { p
-            «{» this `{` is never closed; add `}`
-        requirement SRS-4 { p }
-            «-» `-` does not belong here; write `requirement Name { … }`, and quote a name that is not one word
-        requirment A { p }
-            «requirment» `requirment` does not start an item; did you mean `requirement`?
-        always p
-            «always» `always` does not start an item; declare with `signal`, `const` or `let`, and put a formula inside `requirement Name { … }`
-        signal x real
-            «real» `real` does not belong here; write `signal name: type`, where the type is `bool`, `int`, `real`, `real in [0, 5]` or values such as `{on, off}`
-        signal x: float
-            «float» `float` does not belong here; write `signal name: type`, where the type is `bool`, `int`, `real`, `real in [0, 5]` or values such as `{on, off}`
-        signal until: bool
-            «until» `until` is a reserved word; write `signal name: type`, where the type is `bool`, `int`, `real`, `real in [0, 5]` or values such as `{on, off}`, with another name
-        let a =
-            «=» something is missing after `=`; add a formula or a value
-        const A 3
-            «3» `3` does not belong here; write `const LIMIT = 80`
-        include common
-            «common» `common` does not belong here; write `include "common.stlr"`
-        @allow vacuous requirement A { p }
-            «vacuous» `vacuous` does not belong here; an attribute stands before an item, as in `@allow(vacuous) requirement …`
-        let a = x ^ 2 /* never
-            «^» terms are linear, so they have no powers; remove it
-        let a = X[1, 2] p
-            «[» `X` takes no interval; for a distance write `next(p, 3)`
-        solid cube\nfacet normal 0 0 1\n
-            «» this file is a 3D model, not Signal Temporal Logic
-    "#]],
+            requirement A { x > }
+                «>» something is missing after `>`; add a number or a signal
+            requirement A { x and\nrequirement B { (y }
+                «and» something is missing after `and`; add a formula or a value
+                «(» this `(` is never closed; add `)`
+            requirement A { x = 3; y) ; G[0 5] z; G[5] z; G[0, 5) z }
+                «=» `=` only defines; compare with `==`
+                «)» this `)` closes nothing; remove it
+                «5» an interval has two bounds with a comma between, as in `[0, 5]`
+                «]» an interval has two bounds with a comma between, as in `[0, 5]`
+                «)» an interval includes both of its ends; close it with `]`
+            requirement A { x < 1,5; G[0,2,5] p; x < 1,000 }
+                «1,5» `1,5` looks like a decimal comma; write `1.5`
+                «2,5» `2,5` looks like a decimal comma; write `2.5`
+                «1,000» `1,000` looks like a decimal comma; write `1.000`, or `1000` if it marks thousands
+            requirement A { p\n q }
+                «q» `q` starts another formula; end the one before it with `;`
+            requirement A { sin(x) > 0; p AND q; G[0, 5sec] p; alwys[0, 1] p }
+                «sin» `sin` is not a function; use `abs`, `min`, `max`, `next`, `prev`, `rise` or `fall`
+                «AND» operators are in lower case; write `and`
+                «sec» `sec` is not a unit of time; use `ns`, `us`, `ms`, `s`, `min` or `h`, or multiply with `*`
+                «alwys» `alwys` is not an operator that takes an interval; use one such as `always`, `eventually` or `until`
+            requirement A { }
+                «}» this block is empty; write a formula between its braces
+            requirement A { p
+                «{» this `{` is never closed; add `}`
+            requirement SRS-4 { p }
+                «-» `-` does not belong here; write `requirement Name { … }`, and quote a name that is not one word
+            requirment A { p }
+                «requirment» `requirment` does not start an item; did you mean `requirement`?
+            always p
+                «always» `always` does not start an item; declare with `signal`, `const` or `let`, and put a formula inside `requirement Name { … }`
+            signal x real
+                «real» `real` does not belong here; write `signal name: type`, where the type is `bool`, `int`, `real`, `real in [0, 5]` or values such as `{on, off}`
+            signal x: float
+                «float» `float` does not belong here; write `signal name: type`, where the type is `bool`, `int`, `real`, `real in [0, 5]` or values such as `{on, off}`
+            signal until: bool
+                «until» `until` is a reserved word; write `signal name: type`, where the type is `bool`, `int`, `real`, `real in [0, 5]` or values such as `{on, off}`, with another name
+            let a =
+                «=» something is missing after `=`; add a formula or a value
+            const A 3
+                «3» `3` does not belong here; write `const LIMIT = 80`
+            include common
+                «common» `common` does not belong here; write `include "common.stlr"`
+            @allow vacuous requirement A { p }
+                «vacuous» `vacuous` does not belong here; an attribute stands before an item, as in `@allow(vacuous) requirement …`
+            let a = x ^ 2 /* never
+                «^» terms are linear, so they have no powers; remove it
+            let a = X[1, 2] p
+                «[» `X` takes no interval; for a distance write `next(p, 3)`
+            solid cube\nfacet normal 0 0 1\n
+                «» this file is a 3D model, not Signal Temporal Logic
+        "#]],
     );
     check_errors(
         Dialect::Stl,
