@@ -8,6 +8,7 @@ mod encode;
 mod engine;
 mod groups;
 mod incremental;
+mod lasso;
 mod memory;
 mod normal;
 mod options;

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::encode::{Aim, Cells, Refinement};
+use super::lasso::Lasso;
 use super::search::{Problem, Progress, Search, Verdict};
 use super::tableau::{Drawing, Tableau};
 use super::theory::Theory;
@@ -27,13 +28,11 @@ pub enum Pace {
 enum Runner {
     Tableau,
     Cells(Aim, Refinement),
+    Lasso,
 }
 
-const FIRST_LANE: [Runner; 3] = [
-    Runner::Tableau,
-    Runner::Cells(Aim::Refutation, Refinement::Prefix),
-    Runner::Cells(Aim::Witness, Refinement::Prefix),
-];
+const FIRST_LANE: [Runner; 3] =
+    [Runner::Tableau, Runner::Cells(Aim::Refutation, Refinement::Prefix), Runner::Lasso];
 const SECOND_LANE: [Runner; 2] = [
     Runner::Cells(Aim::Witness, Refinement::Even),
     Runner::Cells(Aim::Refutation, Refinement::Even),
@@ -89,6 +88,7 @@ impl<'a> Lane<'a> {
         let turns = runners.iter().map(|&runner| {
             let search: Box<dyn Search> = match runner {
                 Runner::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
+                Runner::Lasso => Box::new(Lasso::new(problem, budget)),
                 Runner::Cells(aim, refinement) => {
                     Box::new(Cells::new(problem, aim, refinement, budget))
                 }

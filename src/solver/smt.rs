@@ -7,10 +7,25 @@ use z3::ast::{Ast, Bool};
 use z3::{Context, Model, Params, SatResult};
 
 use super::{Budget, Undecided};
-use crate::logic::Rational;
+use crate::logic::{Rational, Read, Sort};
 
 /// How long a search that should stop may go on.
 const WATCH_INTERVAL: Duration = Duration::from_millis(2);
+
+/// The narrowest logic without quantifiers that has these variables.
+pub fn logic(reads: &[Read]) -> &'static str {
+    let has = |is_wanted: fn(&Sort) -> bool| reads.iter().any(|read| is_wanted(&read.var.sort));
+    match (has(|sort| *sort == Sort::Real), has(|sort| matches!(sort, Sort::Int | Sort::Enum(_)))) {
+        (_, false) => "QF_LRA",
+        (false, true) => "QF_LIA",
+        (true, true) => "QF_LIRA",
+    }
+}
+
+/// One for a narrow logic starts over ten times as fast as the general one.
+pub fn solver(logic: &str) -> z3::Solver {
+    z3::Solver::new_for_logic(logic).unwrap_or_default()
+}
 
 /// Sets how many of Z3's own units of work each later check may spend; `None` is no limit.
 pub fn limit(solver: &z3::Solver, effort: Option<u32>) {
@@ -47,7 +62,7 @@ pub fn check(
     });
     if stopped.is_err() {
         // An interrupt that came too late for that check would fail this thread's next one.
-        z3::Solver::new().check();
+        self::solver("QF_UF").check();
     }
     stopped.map(|()| result)
 }

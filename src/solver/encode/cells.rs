@@ -8,7 +8,7 @@ use crate::logic::Formula;
 use crate::signal::Signal;
 use crate::solver::search::{Problem, Progress, Search, Verdict};
 use crate::solver::theory::Theory;
-use crate::solver::{Budget, Undecided};
+use crate::solver::{Budget, Engine, Undecided};
 
 /// Rough costs, in units of work.
 const WORK_TO_BEGIN: u64 = 2000;
@@ -22,7 +22,7 @@ pub enum Refinement {
     Even,
     /// An ever longer exact beginning, which suits short intervals under a long horizon.
     Prefix,
-    /// Only the exact grid, decided by Z3.
+    /// Only the exact grid.
     Exact,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Cells<'a> {
     }
 
     fn needs_z3(&self) -> bool {
-        self.refinement == Refinement::Exact || !self.problem.normal.atoms.are_local
+        self.problem.options.engine == Engine::Smt || !self.problem.normal.atoms.are_local
     }
 
     fn work_to_begin(&self, gates: u64) -> u64 {
@@ -79,7 +79,8 @@ impl<'a> Cells<'a> {
 
     fn grid(&self) -> Option<Grid> {
         let horizon = self.problem.formulas.iter().map(Formula::horizon).max().unwrap_or(0);
-        let size = 1i64.checked_shl(self.level).filter(|&size| size > 0)?;
+        // Small circuits cost about the same whatever their grid, so the first strides are long.
+        let size = 1 << (2 * self.level).min(self.level + 3);
         match (self.refinement, self.level) {
             (Refinement::Exact, _) => Some(Grid::Exact),
             (Refinement::Even, 0) if self.aim == Aim::Witness => Some(Grid::Constant),
@@ -104,7 +105,7 @@ impl<'a> Cells<'a> {
         } else {
             Box::new(Propositional::new(&normal.atoms, unrolled, theory, self.budget)?)
         };
-        self.expected_gates = 2 * gates;
+        self.expected_gates = 3 * gates;
         tracing::trace!(?self.aim, ?grid, gates, "unrolled");
         self.current = Some(Current { attempt, is_exact, gates, stalls: 0 });
         self.solve(theory, self.work_to_begin(gates))

@@ -3,6 +3,7 @@
 //! Only the direction that a goal needs is stated, and a gate with a single user gets no variable.
 
 use super::circuit::{Circuit, Wire};
+use super::unroll::{Input, Unrolled};
 
 pub struct Clauses {
     /// Each clause ends with a 0.
@@ -12,9 +13,34 @@ pub struct Clauses {
     pub count: i32,
 }
 
+impl Unrolled {
+    /// Drops the inputs on which no goal depends, and orders the cuts of the others: below one cut
+    /// of a form is below the next, and never above it as well.
+    pub fn clauses(&mut self) -> Clauses {
+        let mut clauses = Clauses::new(&self.circuit, &self.goals);
+        self.inputs
+            .retain(|input| input.sides.iter().any(|w| clauses.variable(w.gate()).is_some()));
+        for (index, input) in self.inputs.iter().enumerate() {
+            let [below, above] = input.sides;
+            let is_next =
+                |next: &&Input| next.cell == input.cell && next.literal.form == input.literal.form;
+            if let Some(next) = self.inputs.get(index + 1).filter(is_next) {
+                clauses.add(&[!below, next.throughout(false)]);
+                if !input.is_uniform() {
+                    clauses.add(&[!next.throughout(true), above]);
+                }
+            }
+            if !input.is_uniform() {
+                clauses.add(&[!below, !above]);
+            }
+        }
+        clauses
+    }
+}
+
 impl Clauses {
     /// Clauses under which each goal's literal implies that the goal is true.
-    pub fn new(circuit: &Circuit, goals: &[Wire]) -> Self {
+    fn new(circuit: &Circuit, goals: &[Wire]) -> Self {
         let clauses = Self { literals: Vec::new(), variables: vec![0; circuit.size()], count: 0 };
         let mut writer = Writer {
             circuit,
@@ -23,8 +49,7 @@ impl Clauses {
             defined: vec![false; 2 * circuit.size()],
             undefined: Vec::new(),
         };
-        let truth = writer.refer(Wire::TRUE);
-        writer.clauses.literals.extend([truth, 0]);
+        writer.clauses.add(&[Wire::TRUE]);
         for &goal in goals {
             writer.refer(goal);
         }
@@ -32,6 +57,14 @@ impl Clauses {
             writer.define(wire);
         }
         writer.clauses
+    }
+
+    fn add(&mut self, wires: &[Wire]) {
+        for &wire in wires {
+            let literal = self.literal(wire);
+            self.literals.push(literal);
+        }
+        self.literals.push(0);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[i32]> {

@@ -1,97 +1,181 @@
-//! Atoms at given steps, over one variable for each signal and cell.
+//! Atoms at given steps, over variables for each signal and cell.
 //!
-//! This is what lets an atom relate several steps, or read a parameter.
+//! This is what lets an atom relate several steps, or read a parameter. A real signal that such an
+//! atom constrains is a straight line in each cell, so that a few cells can hold a long ramp. A
+//! bound on straight lines holds along a stretch if it holds at both ends.
 
 use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::circuit::Wire;
 use super::unroll::{Aim, Input, Unrolled};
-use crate::logic::{Rational, Read, Step};
+use crate::logic::{Rational, Read, Step, Var};
 use crate::signal::{Signal, Track};
-use crate::solver::normal::{Atoms, Form, Literal};
+use crate::solver::normal::{Atoms, Cut, Form, Literal};
 use crate::solver::theory::{Values, tidy};
 use crate::solver::{Budget, Undecided};
 
+const BYTES_PER_CHANGE: usize = 200;
+const BYTES_PER_FACT: usize = 1000;
+
+/// One variable of the encoding: a value of a signal in the cell that begins at `start`.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Point {
+    pub var: Var,
+    pub start: Step,
+    pub moment: Moment,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Moment {
+    Start,
+    /// Where its line leads after the cell's steps, which are this many.
+    After(Step),
+    Least,
+    Greatest,
+}
+
+impl Point {
+    pub fn at(var: &Var, step: Step) -> Self {
+        Self { var: var.clone(), start: step, moment: Moment::Start }
+    }
+}
+
+#[derive(Default)]
 pub struct Instances {
-    /// A read's offset is here the step from which its value holds. Each form has one cut.
+    points: IndexSet<Point, FxBuildHasher>,
+    /// It has a read for each point, and each form has one cut.
     pub atoms: Atoms,
-    /// For each input, its side below the cut at each stretch of its cell. None if it is opaque.
-    pub of_input: Vec<Vec<Literal>>,
+    /// Each literal holds if its wire is true.
+    pub facts: Vec<(Wire, Literal)>,
+}
+
+pub struct Builder<'a> {
+    pub source: &'a Atoms,
+    unrolled: &'a Unrolled,
+    built: Instances,
 }
 
 impl Instances {
     pub fn new(source: &Atoms, unrolled: &Unrolled, budget: &Budget) -> Result<Self, Undecided> {
-        let mut reads: IndexSet<Read, FxBuildHasher> = IndexSet::default();
-        let (mut forms, mut of_input) = (Vec::new(), Vec::new());
+        let mut builder = Builder { source, unrolled, built: Self::default() };
         for input in &unrolled.inputs {
-            budget.check()?;
-            let borders = &unrolled.borders[input.component];
-            let start_of = |read: &Read, now: Step| match (now + read.offset).max(0) {
-                _ if read.var.fixed => 0,
-                step if unrolled.is_exact || unrolled.aim == Aim::Refutation => step,
-                step => borders[borders.partition_point(|&border| border <= step) - 1],
-            };
-            let mut instances = Vec::new();
-            for now in stretches(source, input, borders, unrolled.aim) {
-                let mut sum: BTreeMap<usize, Rational> = BTreeMap::new();
-                for (read, coefficient) in &source.form(input.literal).sum {
-                    let read = &source.reads[*read];
-                    let instance = Read { var: read.var.clone(), offset: start_of(read, now) };
-                    *sum.entry(reads.insert_full(instance).0).or_default() += coefficient;
-                }
-                instances.push(Literal { form: forms.len() as u32, above: false, cut: 0 });
-                forms.push(Form {
-                    sum: sum
-                        .into_iter()
-                        .filter(|(_, coefficient)| !coefficient.is_zero())
-                        .collect(),
-                    cuts: vec![source.cut(input.literal).clone()],
-                    component: 0,
-                });
+            budget.check_holding(builder.built.facts.len() * BYTES_PER_FACT)?;
+            builder.instantiate(input);
+            if unrolled.aim == Aim::Refutation && !input.is_uniform() {
+                builder.envelope(input);
             }
-            of_input.push(instances);
         }
-        let atoms = Atoms {
-            reads: reads.into_iter().collect(),
-            forms,
-            linked: vec![true],
-            are_local: false,
-        };
-        Ok(Self { atoms, of_input })
+        let mut built = builder.built;
+        let reads = built.points.iter().map(|p| Read { var: p.var.clone(), offset: p.start });
+        built.atoms.reads = reads.collect();
+        Ok(built)
     }
 
     /// A signal from values that satisfy the literals.
-    pub fn signal(&self, literals: &[Literal], mut values: Values) -> Signal {
+    pub fn signal(
+        &self,
+        literals: &[Literal],
+        mut values: Values,
+        budget: &Budget,
+    ) -> Result<Signal, Undecided> {
         // The first pass frees room for the second.
         (0..2).for_each(|_| tidy(&self.atoms, literals, &mut values));
         let mut in_order: Vec<_> =
-            values.into_iter().map(|(read, v)| (&self.atoms.reads[read], v)).collect();
+            values.iter().map(|(point, value)| (&self.points[*point], value)).collect();
         in_order.sort();
-        let mut signal = Signal::default();
-        for changes in in_order.chunk_by(|a, b| a.0.var == b.0.var) {
-            let mut track = Track::constant(changes[0].1.clone());
-            changes.iter().for_each(|(read, value)| track.set_from(read.offset, value.clone()));
-            signal.insert(changes[0].0.var.clone(), track);
+        let (mut signal, mut changes) = (Signal::default(), 0usize);
+        for points in in_order.chunk_by(|a, b| a.0.var == b.0.var) {
+            let mut track = Track::constant(points[0].1.clone());
+            for cell in points.chunk_by(|a, b| a.0.start == b.0.start) {
+                let ((first, from), (last, to)) = (cell[0], cell[cell.len() - 1]);
+                let length = match last.moment {
+                    Moment::After(length) if from != to => length,
+                    _ => 1,
+                };
+                changes = changes.saturating_add(length as usize);
+                budget.check_holding(changes.saturating_mul(BYTES_PER_CHANGE))?;
+                let slope = (to - from) / Rational::from(length);
+                (0..length).for_each(|step| {
+                    track.set_from(first.start + step, from + &slope * Rational::from(step))
+                });
+            }
+            signal.insert(points[0].0.var.clone(), track);
         }
-        signal
+        Ok(signal)
     }
 }
 
-/// The steps of an input's cell at which it starts to read other variables.
-fn stretches(atoms: &Atoms, input: &Input, borders: &[Step], aim: Aim) -> Vec<Step> {
-    let (lo, hi) = input.cell;
-    if aim == Aim::Refutation && lo < hi {
-        return Vec::new();
+impl Builder<'_> {
+    /// Adds a form with one cut, and gives its number.
+    pub fn atom(&mut self, terms: impl IntoIterator<Item = (Point, Rational)>, cut: Cut) -> u32 {
+        let mut sum: BTreeMap<usize, Rational> = BTreeMap::new();
+        for (point, coefficient) in terms {
+            *sum.entry(self.built.points.insert_full(point).0).or_default() += coefficient;
+        }
+        let sum = sum.into_iter().filter(|(_, coefficient)| !coefficient.is_zero()).collect();
+        self.built.atoms.forms.push(Form { sum, cuts: vec![cut], component: 0 });
+        self.built.atoms.forms.len() as u32 - 1
     }
-    let mut steps = vec![lo];
-    for (read, _) in &atoms.form(input.literal).sum {
-        let offset = atoms.reads[*read].offset;
-        let later = &borders[borders.partition_point(|&border| border <= lo + offset)..];
-        steps.extend(later.iter().map(|border| border - offset).take_while(|&step| step <= hi));
+
+    pub fn state(&mut self, condition: Wire, form: u32, above: bool) {
+        self.built.facts.push((condition, Literal { form, above, cut: 0 }));
     }
-    steps.sort_unstable();
-    steps.dedup();
-    steps
+
+    fn instantiate(&mut self, input: &Input) {
+        for now in self.corners(input) {
+            let mut terms = Vec::new();
+            for (read, coefficient) in &self.source.form(input.literal).sum {
+                let shares = self.value(&self.source.reads[*read], now, input.component);
+                terms.extend(shares.into_iter().map(|(point, share)| (point, share * coefficient)));
+            }
+            let atom = self.atom(terms, self.source.cut(input.literal).clone());
+            for above in [false, true] {
+                self.state(input.throughout(above), atom, above);
+            }
+        }
+    }
+
+    /// A read's value at step `now`, as shares of points.
+    fn value(
+        &self,
+        Read { var, offset }: &Read,
+        now: Step,
+        component: usize,
+    ) -> Vec<(Point, Rational)> {
+        let is_fixed = var.fixed || self.unrolled.is_constant;
+        let step = if is_fixed { 0 } else { (now + offset).max(0) };
+        if is_fixed || self.unrolled.is_exact || self.unrolled.aim == Aim::Refutation {
+            return vec![(Point::at(var, step), Rational::ONE)];
+        }
+        let borders = &self.unrolled.borders[component];
+        let next = borders.partition_point(|&border| border <= step);
+        let (start, length) = (borders[next - 1], borders[next] - borders[next - 1]);
+        if step == start || var.is_integral() || !self.source.relates_steps[component] {
+            return vec![(Point::at(var, start), Rational::ONE)];
+        }
+        let gone = Rational::from(step - start) / Rational::from(length);
+        let after = Point { var: var.clone(), start, moment: Moment::After(length) };
+        vec![(Point::at(var, start), Rational::ONE - &gone), (after, gone)]
+    }
+
+    /// The ends of each stretch of an input's cell in which all its reads stay in their cells.
+    fn corners(&self, input: &Input) -> Vec<Step> {
+        let ((lo, hi), borders) = (input.cell, &self.unrolled.borders[input.component]);
+        if input.is_uniform() {
+            return vec![lo];
+        }
+        let mut steps = vec![lo, hi];
+        for (read, _) in &self.source.form(input.literal).sum {
+            let offset = self.source.reads[*read].offset;
+            let later = &borders[borders.partition_point(|&border| border <= lo + offset)..];
+            let starts = later.iter().map(|border| border - offset).take_while(|&step| step <= hi);
+            steps.extend(starts.flat_map(|start| [start - 1, start]));
+        }
+        steps.sort_unstable();
+        steps.dedup();
+        steps
+    }
 }

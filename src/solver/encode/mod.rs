@@ -7,6 +7,7 @@
 mod cells;
 mod circuit;
 mod clauses;
+mod envelope;
 mod first_order;
 mod grid;
 mod instances;

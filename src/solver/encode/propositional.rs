@@ -44,7 +44,7 @@ impl<'a> Propositional<'a> {
         theory: &Theory,
         budget: &'a Budget,
     ) -> Result<Self, Undecided> {
-        let mut clauses = Clauses::new(&unrolled.circuit, &unrolled.goals);
+        let mut clauses = unrolled.clauses();
         let mut solver = cadical::Solver::new();
         solver.set_callbacks(Some(Watch(budget.clone())));
         solver.reserve(clauses.count);
@@ -59,7 +59,6 @@ impl<'a> Propositional<'a> {
         if unrolled.aim == Aim::Witness && !unrolled.is_exact {
             assumptions.drain(..).for_each(|goal| solver.add_clause([goal]));
         }
-        unrolled.keep_inputs_of(&clauses);
         let mut cells = vec![Vec::new(); atoms.linked.len()];
         let mut start = 0;
         for inputs in unrolled.inputs.chunk_by(Input::shares_cell_with) {
@@ -69,32 +68,11 @@ impl<'a> Propositional<'a> {
         let excluded = FxHashSet::default();
         let mut this =
             Self { atoms, budget, unrolled, clauses, solver, assumptions, cells, excluded };
-        this.order_cuts();
         for clash in (0..atoms.linked.len()).flat_map(|component| theory.clashes(component)) {
             budget.check()?;
             this.exclude(clash.to_vec());
         }
         Ok(this)
-    }
-
-    /// Below one cut of a form is below the next, and never above it as well.
-    fn order_cuts(&mut self) {
-        let inputs = &self.unrolled.inputs;
-        let mut add =
-            |wires: [_; 2]| self.solver.add_clause(wires.map(|w| self.clauses.literal(w)));
-        for (index, input) in inputs.iter().enumerate() {
-            let is_next =
-                |next: &&Input| next.cell == input.cell && next.literal.form == input.literal.form;
-            if let Some(next) = inputs.get(index + 1).filter(is_next) {
-                add([!input.throughout(false), next.throughout(false)]);
-                if !input.is_uniform() {
-                    add([!next.throughout(true), input.throughout(true)]);
-                }
-            }
-            if !input.is_uniform() {
-                add([!input.throughout(false), !input.throughout(true)]);
-            }
-        }
     }
 
     /// No cell has one literal of the clash somewhere and all the others throughout.

@@ -11,7 +11,7 @@ use super::smtlib::{self, Reply, Script};
 use super::unroll::{Aim, Unrolled};
 use crate::logic::Read;
 use crate::signal::Signal;
-use crate::solver::normal::{Literal, Normal};
+use crate::solver::normal::Normal;
 use crate::solver::theory::{Theory, Values};
 use crate::solver::{Budget, Undecided, smt};
 
@@ -33,15 +33,9 @@ impl Encoding {
         mut unrolled: Unrolled,
         budget: &Budget,
     ) -> Result<Self, Undecided> {
-        let mut clauses = Clauses::new(&unrolled.circuit, &unrolled.goals);
-        unrolled.keep_inputs_of(&clauses);
+        let mut clauses = unrolled.clauses();
         let instances = Instances::new(&normal.atoms, &unrolled, budget)?;
-        let sides = unrolled
-            .inputs
-            .iter()
-            .map(|i| [false, true].map(|above| clauses.literal(i.throughout(above))));
-        let sides: Vec<_> = sides.collect();
-        let mut script = Script { logic: "QF_LIRA", ..Script::default() };
+        let mut script = Script { logic: smt::logic(&instances.atoms.reads), ..Script::default() };
         for (index, read) in instances.atoms.reads.iter().enumerate() {
             let name = quoted(index, read);
             script.line(format!("(declare-const {name} {})", smtlib::sort(&read.var)));
@@ -57,28 +51,21 @@ impl Encoding {
                 smtlib::join("or", clause.iter().copied().map(boolean))
             ));
         }
-        for ([below, above], literals) in sides.into_iter().zip(&instances.of_input) {
+        for &(condition, literal) in &instances.facts {
             budget.check_holding(script.text.len() * EXPANSION)?;
-            let (is_uniform, below, above) = (below == -above, boolean(below), boolean(above));
-            let atoms =
-                literals.iter().map(|&literal| smtlib::literal(&instances.atoms, literal, quoted));
-            for atom in atoms {
-                script.line(match is_uniform {
-                    true => format!("(assert (= {below} {atom}))"),
-                    false => {
-                        format!("(assert (and (=> {below} {atom}) (=> {above} (not {atom}))))")
-                    }
-                });
-            }
-            if literals.is_empty() {
-                script.line(format!("(assert (not (and {below} {above})))"));
-            }
+            let atom = smtlib::literal(&instances.atoms, literal, quoted);
+            script.line(format!("(assert (=> {} {atom}))", boolean(clauses.literal(condition))));
         }
         unrolled.goals.iter().for_each(|&goal| script.goal(&boolean(clauses.literal(goal))));
         Ok(Self { unrolled, clauses, instances, is_local: normal.atoms.are_local, script })
     }
 
-    fn signal(&self, model: &z3::Model, theory: &mut Theory) -> Result<Signal, Undecided> {
+    fn signal(
+        &self,
+        model: &z3::Model,
+        theory: &mut Theory,
+        budget: &Budget,
+    ) -> Result<Signal, Undecided> {
         let Unrolled { circuit, goals, inputs, .. } = &self.unrolled;
         let truth =
             |variable| model.eval(&Bool::new_const(format!("b{variable}")), true)?.as_bool();
@@ -87,15 +74,9 @@ impl Encoding {
         if self.is_local {
             return propositional::signal(inputs, &needed, theory);
         }
-        let (atoms, mut literals, mut values) =
-            (&self.instances.atoms, Vec::new(), Values::default());
-        for (input, instances) in inputs.iter().zip(&self.instances.of_input) {
-            for above in
-                [false, true].into_iter().filter(|&above| needed[input.throughout(above).index()])
-            {
-                literals.extend(instances.iter().map(|&instance| Literal { above, ..instance }));
-            }
-        }
+        let (atoms, mut values) = (&self.instances.atoms, Values::default());
+        let facts = self.instances.facts.iter().filter(|(condition, _)| needed[condition.index()]);
+        let literals: Vec<_> = facts.map(|(_, literal)| *literal).collect();
         for &(index, _) in literals.iter().flat_map(|&literal| &atoms.form(literal).sum) {
             if let std::collections::hash_map::Entry::Vacant(unread) = values.entry(index) {
                 let read = &atoms.reads[index];
@@ -103,7 +84,7 @@ impl Encoding {
                 unread.insert(smt::value(model, &constant.apply(&[]))?);
             }
         }
-        Ok(self.instances.signal(&literals, values))
+        self.instances.signal(&literals, values, budget)
     }
 }
 
@@ -139,7 +120,9 @@ impl Attempt for QuantifierFree<'_> {
         let Unrolled { aim, is_exact, .. } = self.encoding.unrolled;
         Ok(match self.encoding.script.ask(&self.solver, self.budget)? {
             Reply::Model(_) if aim == Aim::Refutation && !is_exact => Outcome::Model(None),
-            Reply::Model(model) => Outcome::Model(Some(self.encoding.signal(&model, theory)?)),
+            Reply::Model(model) => {
+                Outcome::Model(Some(self.encoding.signal(&model, theory, self.budget)?))
+            }
             Reply::Core(core) => Outcome::NoModel(core),
             Reply::Unknown => {
                 // Z3 loses some of its work when it stops, so it is stopped less and less often.

@@ -40,7 +40,7 @@ impl Script {
     }
 
     pub fn load(&self) -> z3::Solver {
-        let solver = z3::Solver::new();
+        let solver = smt::solver(self.logic);
         solver.from_string(self.text.as_str());
         solver
     }

@@ -6,7 +6,6 @@
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Circuit, Wire};
-use super::clauses::Clauses;
 use super::grid::{self, Grid, Span};
 use super::row::{Holds, Row};
 use crate::logic::Step;
@@ -33,7 +32,7 @@ pub struct Input {
     pub component: usize,
     pub cell: Span,
     /// That the form is below the cut throughout the cell, and that it is above.
-    sides: [Wire; 2],
+    pub sides: [Wire; 2],
 }
 
 impl Input {
@@ -66,14 +65,7 @@ pub struct Unrolled {
     pub borders: Vec<Vec<Step>>,
     /// Every cell is one step, so the goals are satisfiable just if the formulas are.
     pub is_exact: bool,
-}
-
-impl Unrolled {
-    /// Drops the inputs on which no goal depends.
-    pub fn keep_inputs_of(&mut self, clauses: &Clauses) {
-        self.inputs
-            .retain(|input| input.sides.iter().any(|w| clauses.variable(w.gate()).is_some()));
-    }
+    pub is_constant: bool,
 }
 
 pub fn unroll(
@@ -100,6 +92,7 @@ pub fn unroll(
             inputs: Vec::new(),
             borders: component_borders(normal, &used, &reads, grid, budget)?,
             is_exact: true,
+            is_constant: grid == Grid::Constant,
         },
     };
     for id in used {
@@ -242,9 +235,8 @@ impl Unroller<'_> {
         let (atoms, below) = (&self.normal.atoms, Literal { above: false, ..literal });
         let Unrolled { aim, circuit, inputs, .. } = &mut self.result;
         let sides = *self.known_inputs.entry((below, cell.0)).or_insert_with(|| {
-            let reads_now =
-                atoms.form(literal).sum.iter().all(|(read, _)| atoms.reads[*read].offset == 0);
-            let is_uniform = cell.0 == cell.1 || *aim == Aim::Witness && reads_now;
+            let is_steady = *aim == Aim::Witness && !atoms.relates_steps[atoms.component(literal)];
+            let is_uniform = cell.0 == cell.1 || is_steady;
             let wire = circuit.input();
             let sides = [wire, if is_uniform { !wire } else { circuit.input() }];
             inputs.push(Input { literal: below, component: atoms.component(below), cell, sides });

@@ -65,11 +65,14 @@ pub struct Form {
     pub component: usize,
 }
 
+#[derive(Default)]
 pub struct Atoms {
     pub reads: Vec<Read>,
     pub forms: Vec<Form>,
     /// For each component, whether its bounds can clash other than on a single form.
     pub linked: Vec<bool>,
+    /// For each component, whether it reads a step other than the present one.
+    pub relates_steps: Vec<bool>,
     /// Whether each step's atoms are independent of all other steps.
     pub are_local: bool,
 }
@@ -134,16 +137,27 @@ impl Collector {
         }
         let components = partition.classes();
         let mut linked = vec![false; components.iter().max().map_or(0, |last| last + 1)];
+        let mut relates_steps = linked.clone();
         let (mut forms, mut ranks) = (Vec::new(), Vec::new());
         for ((sum, cuts), component) in self.forms.into_iter().zip(components) {
             let mut sorted: Vec<Cut> = cuts.iter().cloned().collect();
             sorted.sort();
             ranks.push(cuts.iter().map(|cut| sorted.partition_point(|c| c < cut) as u32).collect());
             linked[component] |= sum.len() > 1;
+            relates_steps[component] |= sum.iter().any(|(read, _)| self.reads[*read].offset != 0);
             forms.push(Form { sum, cuts: sorted, component });
         }
         let are_local = self.reads.iter().all(|read| read.offset == 0 && !read.var.fixed);
-        (Atoms { reads: self.reads.into_iter().collect(), forms, linked, are_local }, ranks)
+        (
+            Atoms {
+                reads: self.reads.into_iter().collect(),
+                forms,
+                linked,
+                relates_steps,
+                are_local,
+            },
+            ranks,
+        )
     }
 }
 

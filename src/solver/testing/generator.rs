@@ -6,6 +6,11 @@ use crate::logic::{
     Binary, Declaration, Formula, Interval, Rational, Relation, Sort, Step, Term, Unary, Var,
 };
 
+const RELATIONS: [Relation; 6] = {
+    use Relation::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
+    [Less, AtMost, Equal, Unequal, AtLeast, Greater]
+};
+
 pub struct Generator {
     pub rng: Rng,
     /// The greatest bound of an ordinary interval.
@@ -67,6 +72,26 @@ impl Generator {
         }
     }
 
+    /// Limits on one signal's rate, and values that it must reach or keep.
+    pub fn ramp(&mut self) -> Vec<Formula> {
+        let x = Term::var(Var::signal("x", if self.rng.bool() { Sort::Real } else { Sort::Int }));
+        let mut bound = |operator, term: Term, size: i8| {
+            let lo = self.rng.i64(0..=12) * self.rng.i64(0..=1);
+            let interval = Interval::new(lo, lo + self.rng.i64(0..=36));
+            let relation = RELATIONS[self.rng.usize(..6)];
+            let threshold = Term::constant(self.rng.i8(-size..=size).into());
+            Formula::unary(operator, interval, Formula::compare(term, relation, threshold))
+        };
+        vec![
+            bound(Unary::Always, x.shifted(1) - x.clone(), 2),
+            bound(Unary::Always, x.clone() - x.shifted(-1), 2),
+            bound(Unary::Always, x.clone(), 20),
+            bound(Unary::Eventually, x.clone(), 20),
+            bound(Unary::Eventually, x.clone(), 20),
+            Formula::compare(x, Relation::Equal, Term::default()),
+        ]
+    }
+
     fn interval(&mut self) -> Interval {
         let most = if self.rng.u8(..3) == 0 { self.long } else { self.short };
         let hi = self.rng.i64(0..=most);
@@ -74,11 +99,10 @@ impl Generator {
     }
 
     fn atom(&mut self) -> Formula {
-        use Relation::{AtLeast, AtMost, Equal, Greater, Less, Unequal};
         let atom = if self.rng.u8(..60) == 0 {
             Formula::constant(true)
         } else if self.numbers && self.rng.u8(..3) > 0 {
-            let relation = [Less, AtMost, Equal, Unequal, AtLeast, Greater][self.rng.usize(..6)];
+            let relation = RELATIONS[self.rng.usize(..6)];
             let threshold = Rational::from(self.rng.i8(-3..=4)) / Rational::from(2);
             Formula::compare(self.term(), relation, Term::constant(threshold))
         } else {

@@ -7,6 +7,7 @@ use crate::logic::{Formula, Rational};
 use crate::signal::{Evaluator, Signal, Track};
 use crate::solver::encode::{Aim, Cells, Refinement};
 use crate::solver::engine::solve;
+use crate::solver::lasso::Lasso;
 use crate::solver::race::Pace;
 use crate::solver::search::{Problem, Progress, Search};
 use crate::solver::testing::{Generator, reference, seeds};
@@ -136,31 +137,48 @@ fn the_first_order_encoding_agrees_with_the_reference() {
     assert_balanced(decided);
 }
 
-#[test]
-fn every_cell_search_is_sound_alone() {
+/// Runs each search that only the default engine has, alone, and counts what each decides.
+fn check_each_search(formulas: &[Formula], seed: u64, decided: &mut [usize; 4]) {
     let (options, budget) = (Options::default(), Budget::unlimited());
-    let mut decided = [0; 4];
-    for seed in seeds(300) {
-        let mut generator = Generator { extended: seed % 4 == 0, long: 24, ..Generator::new(seed) };
-        let formulas = generator.formulas(5, if generator.numbers { 2 } else { 3 });
-        let expected = reference::satisfiable(&formulas);
-        let problem = Problem::new(&formulas, &options, &budget).unwrap();
-        let kinds = [Aim::Witness, Aim::Refutation]
-            .map(|aim| [(aim, Refinement::Even), (aim, Refinement::Prefix)]);
-        for (&(aim, refinement), decided) in kinds.as_flattened().iter().zip(&mut decided) {
-            let mut theory = Theory::new(&problem.normal.atoms, &budget);
-            let mut search = Cells::new(&problem, aim, refinement, &budget);
-            let mut progress = std::iter::repeat_with(|| search.advance(&mut theory).unwrap());
-            if let Some(Progress::Decided(verdict)) =
-                progress.find(|p| !matches!(p, Progress::Worked(_)))
-            {
-                let case = format!("seed {seed}, {aim:?}, {refinement:?}");
-                assert_right(problem.confirm(verdict), &formulas, expected, &case);
-                *decided += 1;
-            }
+    let expected = reference::satisfiable(formulas);
+    let problem = Problem::new(formulas, &options, &budget).unwrap();
+    let searches: [Box<dyn Search>; 4] = [
+        Box::new(Cells::new(&problem, Aim::Witness, Refinement::Even, &budget)),
+        Box::new(Cells::new(&problem, Aim::Refutation, Refinement::Even, &budget)),
+        Box::new(Cells::new(&problem, Aim::Refutation, Refinement::Prefix, &budget)),
+        Box::new(Lasso::new(&problem, &budget)),
+    ];
+    for (index, mut search) in searches.into_iter().enumerate() {
+        let mut theory = Theory::new(&problem.normal.atoms, &budget);
+        let mut progress = std::iter::repeat_with(|| search.advance(&mut theory).unwrap());
+        if let Some(Progress::Decided(verdict)) =
+            progress.find(|p| !matches!(p, Progress::Worked(_)))
+        {
+            let case = format!("seed {seed}, search {index}");
+            assert_right(problem.confirm(verdict), formulas, expected, &case);
+            decided[index] += 1;
         }
     }
+}
+
+#[test]
+fn every_search_is_sound_alone() {
+    let mut decided = [0; 4];
+    for seed in seeds(200) {
+        let mut generator = Generator { extended: seed % 4 == 0, long: 24, ..Generator::new(seed) };
+        let formulas = generator.formulas(5, if generator.numbers { 2 } else { 3 });
+        check_each_search(&formulas, seed, &mut decided);
+    }
     assert!(decided.iter().all(|&count| count > 10), "{decided:?}");
+}
+
+#[test]
+fn every_search_is_sound_on_ramps() {
+    let mut decided = [0; 4];
+    for seed in seeds(100) {
+        check_each_search(&Generator::new(seed).ramp(), seed, &mut decided);
+    }
+    assert!(decided.iter().all(|&count| count > 3), "{decided:?}");
 }
 
 #[test]

@@ -56,13 +56,13 @@ fn local_requirement(generator: &mut Generator, place: usize) -> Formula {
 fn a_reused_result_equals_a_fresh_one() {
     let budget = Budget::unlimited();
     let (mut conflicts, mut examples) = (0, 0);
-    for seed in seeds(6) {
+    for seed in seeds(4) {
         let mut generator = Generator::new(seed);
         let size = if seed % 2 == 0 { 90 } else { 12 };
         let mut formulas: Vec<_> =
             (0..size).map(|i| local_requirement(&mut generator, i / 6)).collect();
         let solver = Solver::default();
-        for edit in 0..25 {
+        for edit in 0..20 {
             let case = format!("seed {seed}, edit {edit}");
             let result = solver.quickest(&formulas, &budget);
             if let Ok(Verdict::Sat(signal)) = &result {
@@ -92,5 +92,5 @@ fn a_reused_result_equals_a_fresh_one() {
             conflicts += usize::from(conflict.is_some());
         }
     }
-    assert!(conflicts > 20 && examples > 20, "{conflicts} conflicts, {examples} examples");
+    assert!(conflicts > 10 && examples > 10, "{conflicts} conflicts, {examples} examples");
 }

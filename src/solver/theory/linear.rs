@@ -20,8 +20,10 @@ pub struct Linear {
 }
 
 impl Linear {
-    pub fn new() -> Self {
-        let solver = z3::Solver::new();
+    pub fn new(atoms: &Atoms) -> Self {
+        // Integers are converted to reals here, so they need the mixed logic.
+        let solver =
+            smt::solver(if smt::logic(&atoms.reads) == "QF_LRA" { "QF_LRA" } else { "QF_LIRA" });
         smt::limit(&solver, Some(UNWATCHED_EFFORT));
         Self { solver, variables: FxHashMap::default(), switches: FxHashMap::default() }
     }

@@ -109,7 +109,7 @@ impl<'a> Theory<'a> {
         }
         self.z3_calls += 1;
         self.work += 4000;
-        let linear = self.linear.get_or_insert_with(linear::Linear::new);
+        let linear = self.linear.get_or_insert_with(|| linear::Linear::new(self.atoms));
         let finding = linear.solve(self.atoms, literals, self.budget)?;
         if let Finding::Clash(clash) = &finding {
             clashes.push(clash.clone());
