@@ -3,8 +3,8 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use z3::ast::{Ast, Bool};
-use z3::{Context, Model, Params, SatResult};
+use z3::ast::Ast;
+use z3::{Context, Model, Params};
 
 use super::{Budget, Undecided};
 use crate::logic::{Rational, Read, Sort};
@@ -36,12 +36,8 @@ pub fn limit(solver: &z3::Solver, effort: Option<u32>) {
     solver.set_params(&params);
 }
 
-/// Checks while another thread watches the budget, and interrupts Z3 when it runs out.
-pub fn check(
-    solver: &z3::Solver,
-    assumptions: &[Bool],
-    budget: &Budget,
-) -> Result<SatResult, Undecided> {
+/// Calls Z3 while another thread watches the budget, and interrupts it when that runs out.
+pub fn watched<T>(budget: &Budget, call: impl FnOnce() -> T) -> Result<T, Undecided> {
     let context = Context::thread_local();
     let handle = context.handle();
     let (finished, watch) = channel::<()>();
@@ -56,12 +52,12 @@ pub fn check(
             }
             stopped
         });
-        let result = solver.check_assumptions(assumptions);
+        let result = call();
         drop(finished);
         (result, watcher.join().unwrap_or(Err(Undecided::Cancelled)))
     });
     if stopped.is_err() {
-        // An interrupt that came too late for that check would fail this thread's next one.
+        // An interrupt that came too late for that call would fail this thread's next one.
         self::solver("QF_UF").check();
     }
     stopped.map(|()| result)

@@ -94,7 +94,7 @@ pub struct FirstOrder<'a> {
 impl Search for FirstOrder<'_> {
     fn advance(&mut self, _: &mut Theory) -> Result<Progress, Undecided> {
         let script = encode(&self.problem.normal);
-        let solver = script.load();
+        let solver = script.load(self.budget)?;
         smt::limit(&solver, None);
         let model = match script.ask(&solver, self.budget)? {
             Reply::Model(model) => model,

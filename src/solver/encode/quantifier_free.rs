@@ -110,7 +110,7 @@ pub struct QuantifierFree<'a> {
 impl<'a> QuantifierFree<'a> {
     pub fn new(normal: &Normal, unrolled: Unrolled, budget: &'a Budget) -> Result<Self, Undecided> {
         let encoding = Encoding::new(normal, unrolled, budget)?;
-        Ok(Self { solver: encoding.script.load(), encoding, effort: FIRST_EFFORT, budget })
+        Ok(Self { solver: encoding.script.load(budget)?, encoding, effort: FIRST_EFFORT, budget })
     }
 }
 

@@ -39,15 +39,15 @@ impl Script {
         format!("(set-logic {})\n{}{goals}(check-sat)\n", self.logic, self.text)
     }
 
-    pub fn load(&self) -> z3::Solver {
+    pub fn load(&self, budget: &Budget) -> Result<z3::Solver, Undecided> {
         let solver = smt::solver(self.logic);
-        solver.from_string(self.text.as_str());
-        solver
+        smt::watched(budget, || solver.from_string(self.text.as_str()))?;
+        Ok(solver)
     }
 
     pub fn ask(&self, solver: &z3::Solver, budget: &Budget) -> Result<Reply, Undecided> {
         let goals: Vec<_> = self.goals.iter().map(|goal| Bool::new_const(goal.as_str())).collect();
-        Ok(match smt::check(solver, &goals, budget)? {
+        Ok(match smt::watched(budget, || solver.check_assumptions(&goals))? {
             SatResult::Sat => solver.get_model().map_or(Reply::Unknown, Reply::Model),
             SatResult::Unsat => {
                 let core = solver.get_unsat_core();

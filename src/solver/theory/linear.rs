@@ -41,7 +41,7 @@ impl Linear {
         let watched = result == SatResult::Unknown;
         if watched {
             smt::limit(&self.solver, None);
-            result = smt::check(&self.solver, &switches, budget)?;
+            result = smt::watched(budget, || self.solver.check_assumptions(&switches))?;
         }
         let finding = match result {
             SatResult::Sat => Finding::Values(self.values(atoms, literals)?.into()),
