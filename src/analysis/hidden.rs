@@ -14,7 +14,7 @@ use crate::spec::{Block, Clause, Diagnostic, Severity, Spec};
 
 /// So that one hard block does not starve the others.
 const TIME_FOR_A_QUESTION: Duration = Duration::from_secs(5);
-const MOST_FAULTS: usize = 200;
+const MOST_FAULTS: usize = 100;
 
 type Finding = Option<(Status, Diagnostic)>;
 

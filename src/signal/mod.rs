@@ -1,5 +1,6 @@
 //! Signals as runs of values, and the evaluator that checks every witness.
 
+mod calm;
 mod evaluate;
 mod steps;
 mod violation;
@@ -7,6 +8,7 @@ mod violation;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+pub use calm::calm;
 pub use evaluate::Evaluator;
 pub use steps::{FOREVER, Steps};
 pub use violation::first_violation;

@@ -9,7 +9,7 @@ use super::repair::repair;
 use super::search::Verdict;
 use super::{Budget, Solver, Undecided, engine};
 use crate::logic::Formula;
-use crate::signal::Signal;
+use crate::signal::{Signal, calm};
 
 /// What each of several hard groups gets at first, so that none hides another's conflict.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
@@ -28,7 +28,7 @@ impl Solver {
             let signal = match known {
                 Some(signal) => signal,
                 None => match engine::solve(&group, &self.options, Pace::Reproducible, budget)? {
-                    Verdict::Sat(signal) => Arc::new(signal),
+                    Verdict::Sat(signal) => Arc::new(calm(signal, &group)),
                     Verdict::Unsat(core) => return Ok(Verdict::Unsat(select(&members, &core))),
                 },
             };

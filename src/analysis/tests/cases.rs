@@ -172,7 +172,8 @@ fn an_isolated_file_declares_just_what_it_uses() {
         requirement On { G (b and d) }
 
         requirement Off { F off }
-    "#]].assert_eq(&isolate(&spec(text), &[0, 2]));
+    "#]]
+    .assert_eq(&isolate(&spec(text), &[0, 2]));
 }
 
 #[test]
@@ -184,6 +185,22 @@ fn commenting_out_leaves_just_the_members_with_their_names() {
         let after = spec(&edited(text, &comment_out(&spec(text), &[1, 3])));
         let left = after.blocks.iter().filter(|block| !block.formula().unwrap().vars().is_empty());
         assert_eq!(Vec::from_iter(left.map(|block| &block.name)), ["R2", "R4"]);
+    }
+}
+
+#[test]
+fn an_example_does_not_chatter() {
+    let spec = spec(include_str!("../../../examples/crossing.stlr"));
+    for block in 0..spec.blocks.len() {
+        let shown = example(
+            &spec,
+            &Solver::default(),
+            &Budget::unlimited(),
+            Some(block),
+            Wanted::default(),
+        );
+        let signal = shown.unwrap().example.signal;
+        assert!(signal.tracks().all(|(_, track)| track.changes().len() <= 6), "{signal:?}");
     }
 }
 
