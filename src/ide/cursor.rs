@@ -44,10 +44,11 @@ pub fn smallest_around(item: &Item, span: Span) -> Option<&Expr> {
         Statement::Formula(expr) | Statement::Definition { value: expr, .. } => Some(expr),
         _ => None,
     };
-    let descend = |expr: &_| {
+    let mut smallest = outermost.filter(covers)?;
+    loop {
         let mut inner = None;
-        Expr::for_each_child(*expr, |child| inner = inner.or(Some(child).filter(covers)));
-        inner
-    };
-    std::iter::successors(outermost.filter(covers), descend).last()
+        smallest.for_each_child(|child| inner = inner.or(Some(child).filter(covers)));
+        let Some(inner) = inner else { return Some(smallest) };
+        smallest = inner;
+    }
 }

@@ -40,21 +40,23 @@ impl Board {
         Self { files: vec![root], ..Self::default() }
     }
 
-    /// Starts again after an edit. Returns whether the syntax errors have changed.
+    /// Starts again after an edit. Returns whether to publish at once: if the syntax errors have
+    /// changed, or if nothing that is shown has to wait for the check to confirm it.
     pub fn edit(&mut self, document: &Document) -> bool {
         let old = std::mem::replace(&mut self.files[0].document, document.clone());
         let analysed = Vec::from_iter(self.analysed().cloned());
         let mut front = carry(&self.front, &old, document);
         let (before, errors) = (syntax_diagnostics(&old), syntax_diagnostics(document));
         let changed = !errors.iter().map(|e| &e.message).eq(before.iter().map(|e| &e.message));
+        let only_syntax = self.front.iter().all(|diagnostic| diagnostic.code == code::SYNTAX);
         front.retain(|diagnostic| ![code::SYNTAX, code::LIMIT].contains(&diagnostic.code));
         front.extend(errors.into_iter().take(MOST_EARLY_ERRORS));
 
         self.restart();
         self.front = front;
         self.carried = carry(&analysed, &old, document);
-        self.in_doubt = self.carried.len() < analysed.len();
-        changed
+        self.in_doubt = self.gist().found != self.shown.found;
+        changed || (only_syntax && !self.in_doubt)
     }
 
     /// Starts again after a change outside the file, which may affect anything.

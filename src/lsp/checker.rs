@@ -9,7 +9,7 @@ use tower_lsp::jsonrpc::Result;
 use super::progress;
 use super::revision::{Findings, Revision};
 use super::session::{Session, in_background};
-use super::workspace::Job;
+use super::workspace::{Job, Turns};
 use crate::analysis::{self, code};
 use crate::spec::{Diagnostic, Place, Spec};
 
@@ -46,9 +46,10 @@ pub fn analyse(revision: &Revision, spec: &Spec) {
     share(&report, None);
 }
 
-pub async fn check(session: Session, job: Job) {
-    let revision = &job.revision;
-    let outcome = run(&session, &job).await;
+pub async fn check(session: Session, Job { revision, replaced, turns, is_edited }: Job) {
+    let revision = &revision;
+    tokio::task::spawn_blocking(move || drop(replaced));
+    let outcome = run(&session, revision, &turns, is_edited).await;
     revision.findings.send_modify(|findings| findings.done = true);
     let report = revision.findings.borrow().report.clone();
     match (outcome, report) {
@@ -73,7 +74,12 @@ pub async fn check(session: Session, job: Job) {
     }
 }
 
-async fn run(session: &Session, Job { revision, turns, is_edited }: &Job) -> Result<()> {
+async fn run(
+    session: &Session,
+    revision: &Arc<Revision>,
+    turns: &Turns,
+    is_edited: bool,
+) -> Result<()> {
     let patience = Instant::now() + BENEFIT_OF_THE_DOUBT;
     let turn = turns.lowering.acquire().await;
     if !revision.is_current() {

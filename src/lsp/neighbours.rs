@@ -1,5 +1,6 @@
 //! The other files that a name may reach: those that are open, and those on disk that include any.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -22,24 +23,18 @@ impl Session {
         at: TextDocumentPositionParams,
         answer: impl FnOnce(&[&Revision], &[&Spec], usize) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let (mut others, open, mut folders) = {
+        let (mut others, open, folders) = {
             let workspace = self.workspace();
             let others =
                 workspace.revisions().filter(|other| other.buffer.uri != at.text_document.uri);
             (Vec::from_iter(others.cloned()), workspace.buffers(), workspace.folders.clone())
         };
         let with_all = move |revision: &Revision, spec: &Spec| {
-            let own = spec
-                .files
-                .iter()
-                .filter_map(|file| Some(file.path.as_deref()?.parent()?.to_owned()));
-            let outside = Vec::from_iter(
-                own.filter(|own| !folders.iter().any(|folder| own.starts_with(folder))),
-            );
-            folders.extend(outside);
-            folders.sort();
-            folders.dedup();
-            let closed = closed_includers(&folders, &open).into_iter();
+            // Outside a workspace, only the folders of the file and its includes are searched.
+            let own = spec.files.iter().filter_map(|file| file.path.as_deref()?.parent());
+            let near = own.map(|folder| WalkDir::new(folder).max_depth(1));
+            let closed =
+                closed_includers(folders.iter().map(WalkDir::new).chain(near), &open).into_iter();
             others.extend(closed.map(|buffer| {
                 Arc::new(Revision::new(buffer, open.clone(), revision.context.clone(), None))
             }));
@@ -56,17 +51,16 @@ impl Session {
     }
 }
 
-fn closed_includers(folders: &[PathBuf], open: &[Buffer]) -> Vec<Buffer> {
+fn closed_includers(folders: impl Iterator<Item = WalkDir>, open: &[Buffer]) -> Vec<Buffer> {
     let is_source = |entry: &DirEntry| {
         let name = entry.file_name().to_string_lossy();
         entry.depth() == 0 || !(name.starts_with('.') || name == "node_modules" || name == "target")
     };
     let is_open =
         |path: &Path| open.iter().flat_map(|open| &open.path).any(|at| is_same_file(at, path));
-    let walk = |folder| {
-        WalkDir::new(folder).into_iter().filter_entry(is_source).flatten().take(MOST_ENTRIES)
-    };
-    let paths = folders.iter().flat_map(walk).map(DirEntry::into_path);
+    let walk =
+        |folder: WalkDir| folder.into_iter().filter_entry(is_source).flatten().take(MOST_ENTRIES);
+    let paths = folders.flat_map(walk).map(DirEntry::into_path);
     let closed =
         paths.filter(|path| path.extension().is_some_and(|e| e == "stlr") && !is_open(path));
     let includer = |path: PathBuf| {
@@ -77,5 +71,5 @@ fn closed_includers(folders: &[PathBuf], open: &[Buffer]) -> Vec<Buffer> {
             .any(|item| matches!(item.statement, Some(Statement::Include(_))));
         includes.then_some(Buffer { uri, version: None, path: Some(path), document })
     };
-    closed.filter_map(includer).collect()
+    BTreeSet::from_iter(closed).into_iter().filter_map(includer).collect()
 }

@@ -55,7 +55,7 @@ pub struct Revision {
     pub budget: Budget,
     pub findings: watch::Sender<Findings>,
     pub searches: Searches,
-    /// When the file should have a verdict, if it is an ordinary one.
+    /// When the file should have a verdict. For one that is known to be slow, that has passed.
     pub settles: Instant,
     /// All open files, for `include`.
     open: Arc<[Buffer]>,
@@ -70,15 +70,16 @@ impl Revision {
         context: Arc<Context>,
         last: Option<&Self>,
     ) -> Self {
-        // Typing on does not make a slow file an ordinary one.
-        let undecided = last.filter(|last| last.findings.borrow().report.is_none());
+        let now = Instant::now();
+        let is_slow =
+            last.is_some_and(|last| last.settles <= now && last.findings.borrow().report.is_none());
         Self {
             buffer,
             context,
             budget: Budget::unlimited(),
             findings: watch::Sender::default(),
             searches: Searches::default(),
-            settles: undecided.map_or(Instant::now() + SETTLING, |last| last.settles),
+            settles: if is_slow { now } else { now + SETTLING },
             open,
             spec: OnceLock::new(),
             memory: last.map(|last| last.memory.clone()).unwrap_or_default(),

@@ -24,6 +24,8 @@ use crate::syntax::{Dialect, Document};
 /// A revision that is waiting to be checked.
 pub struct Job {
     pub revision: Arc<Revision>,
+    /// Freeing a large specification takes time, so it is left to the job.
+    pub replaced: Arc<Revision>,
     pub turns: Arc<Turns>,
     /// False if something outside the file has changed instead.
     pub is_edited: bool,
@@ -122,9 +124,9 @@ impl Workspace {
                 *document = Document::new(&text, now);
             }
         }
-        let has_news = file.board.edit(document);
+        let is_worth_showing = file.board.edit(document);
         let jobs = self.revise(buffer);
-        if has_news {
+        if is_worth_showing {
             self.publish(uri);
         }
         jobs
@@ -191,10 +193,12 @@ impl Workspace {
                 self.context.clone(),
                 Some(&file.revision),
             );
-            (file.revision, file.reported) = (Arc::new(next), None);
+            let replaced = std::mem::replace(&mut file.revision, Arc::new(next));
+            file.reported = None;
             file.report_status(&self.outbox);
             jobs.push(Job {
                 revision: file.revision.clone(),
+                replaced,
                 turns: file.turns.clone(),
                 is_edited,
             });

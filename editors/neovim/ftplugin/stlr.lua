@@ -1,4 +1,4 @@
-if vim.b.did_ftplugin then
+if vim.b.did_ftplugin or vim.fn.has('nvim-0.11') == 0 then
   return
 end
 vim.b.did_ftplugin = true
@@ -17,6 +17,7 @@ local function command(name, options, run)
 end
 
 local stlr = require('stlr')
+require('stlr.server').warn_if_missing()
 
 command('StlrWitness', { desc = 'Show an example signal for the whole file' }, stlr.witness)
 command('StlrExample', { desc = 'Show an example of this block; repeat for another' }, stlr.example)

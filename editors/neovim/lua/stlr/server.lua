@@ -29,6 +29,14 @@ function M.warn(message)
   vim.notify('stlr: ' .. message, vim.log.levels.WARN)
 end
 
+---Neovim itself only logs that a server could not be started.
+function M.warn_if_missing()
+  local cmd = vim.lsp.config.stlr.cmd
+  if type(cmd) == 'table' and vim.fn.executable(cmd[1]) == 0 then
+    vim.notify_once(('stlr: %s was not found. %s'):format(cmd[1], M.install_hint), vim.log.levels.WARN)
+  end
+end
+
 ---The running client. Without one, it tells the user.
 ---@return vim.lsp.Client?
 function M.client()
