@@ -27,7 +27,9 @@ pub async fn code_actions(
 ) -> Result<CodeActionResponse> {
     let selection = revision.span(params.range);
     let mut report = revision.findings_by(revision.settles, |_| true).await.report;
-    if report.as_ref().is_some_and(|report| !report.conflicts.is_empty()) {
+    let conflict = Some(NumberOrString::String(analysis::code::CONFLICT.to_owned()));
+    let is_squiggled = params.context.diagnostics.iter().any(|shown| shown.code == conflict);
+    if report.as_ref().map_or(is_squiggled, |report| !report.conflicts.is_empty()) {
         report = revision.findings_by(revision.settles + PATIENCE, |_| false).await.report;
     }
     let open = session.open_uris();

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep, sleep_until};
 use tower_lsp::jsonrpc::Result;
 
@@ -47,9 +48,14 @@ pub fn analyse(revision: &Revision, spec: &Spec) {
 }
 
 pub async fn check(session: Session, Job { revision, replaced, turns, is_edited }: Job) {
-    let revision = &revision;
-    tokio::task::spawn_blocking(move || drop(replaced));
-    let outcome = run(&session, revision, &turns, is_edited).await;
+    // Whichever job holds a revision last frees it, away from the thread that reads messages.
+    spawn_blocking(move || drop(replaced));
+    let outcome = run(&session, &revision, &turns, is_edited).await;
+    finish(&session, &revision, outcome);
+    spawn_blocking(move || drop(revision));
+}
+
+fn finish(session: &Session, revision: &Revision, outcome: Result<()>) {
     revision.findings.send_modify(|findings| findings.done = true);
     let report = revision.findings.borrow().report.clone();
     match (outcome, report) {

@@ -18,7 +18,7 @@ use crate::syntax::ast::Statement;
 use crate::syntax::{Document, ReadError};
 
 /// An ordinary file is checked within this time of an edit, so a request may as well wait for it.
-const SETTLING: Duration = Duration::from_millis(250);
+const SETTLING: Duration = Duration::from_millis(100);
 
 /// What every file is checked with.
 #[derive(Clone, Default)]
