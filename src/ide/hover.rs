@@ -206,7 +206,7 @@ mod tests {
             "requirement R { $0rise(open) }",
             expect![[r#"
             rise(p)
-            p holds, and did not at the step before."#]],
+            p holds, and did not at the step before. At step 0 it is just p."#]],
         );
     }
 

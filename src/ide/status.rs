@@ -1,7 +1,7 @@
 //! A report in a few words: for a file, above a block, and in a question's hover.
 
 use crate::analysis::{Report, Status, Verdict, block_names};
-use crate::spec::Spec;
+use crate::spec::{Block, Spec};
 
 pub fn summary(report: &Report) -> String {
     match (report.verdict, report.conflicts.len()) {
@@ -17,7 +17,18 @@ pub fn summary(report: &Report) -> String {
 
 /// Without a report, the check is still running.
 pub fn lens(spec: &Spec, report: Option<&Report>, done: bool, block: usize) -> String {
-    let Some(report) = report else { return "checking…".to_owned() };
+    let status =
+        report.map_or("checking…".to_owned(), |report| status(spec, report, done, block));
+    let Block { name, place, .. } = &spec.blocks[block];
+    // A plain file does not show its names, and may have many requirements on a line.
+    if spec.document(place.file).dialect().is_plain() {
+        format!("{name}: {status}")
+    } else {
+        status
+    }
+}
+
+fn status(spec: &Spec, report: &Report, done: bool, block: usize) -> String {
     let with = |words: &str, blocks: &[usize], alone: &str| match blocks {
         [] => alone.to_owned(),
         _ if blocks.len() > 3 => format!("{words} {} others", blocks.len()),

@@ -1,10 +1,8 @@
--- Drives the plugin in a real Neovim: nvim --clean --headless -l run.lua, with stlr on PATH.
+-- Drives the plugin in a real Neovim: see editors/test.sh.
 
 local plugin = vim.fs.normalize(vim.fn.fnamemodify(arg[0], ':p:h:h'))
 local folder = vim.fn.tempname()
 vim.fn.mkdir(folder, 'p')
-vim.opt.runtimepath:prepend(plugin)
-vim.cmd('runtime! plugin/stlr.lua ftdetect/stlr.lua | syntax enable')
 vim.o.swapfile = false
 vim.notify = function(message)
   io.stdout:write('      ', message, '\n')

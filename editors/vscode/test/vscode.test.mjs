@@ -9,6 +9,7 @@ const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/${name}`, impo
 const crossing = fixture("crossing.stlr");
 const tank = fixture("tank.stlr");
 const code = new Workbench();
+const telltale = '#!/bin/sh\ntouch "$0.ran"\nexec stlr "$@"\n';
 const workspaceProgram = path.join(code.folder, ".vscode", "stlr");
 
 before(() =>
@@ -17,7 +18,7 @@ before(() =>
     "repaired.stlr": crossing,
     "tank.stlr": tank,
     ".vscode/settings.json": JSON.stringify({ "stlr.server.path": workspaceProgram }),
-    ".vscode/stlr": '#!/bin/sh\ntouch "$0.ran"\nexec stlr "$@"\n',
+    ".vscode/stlr": telltale,
   }),
 );
 after(() => code.stop());
@@ -114,6 +115,17 @@ step("a missing program is explained, and the server restarts without a reload",
   await code.page.locator(".notification-list-item", { hasText: "is not a program" }).waitFor();
   await code.verdict("stlr is not running");
   code.configure("Machine", {});
+  await code.verdict("Consistent");
+});
+
+step("a bundled server is preferred, even if it has lost its file mode", async () => {
+  const extensions = path.join(code.root, "extensions-dir");
+  const installed = fs.readdirSync(extensions).find((name) => name.startsWith("stlr."));
+  const bundled = path.join(extensions, installed, "server", "stlr");
+  fs.mkdirSync(path.dirname(bundled), { recursive: true });
+  fs.writeFileSync(bundled, telltale, { mode: 0o644 });
+  await code.run("stlr: Restart Server");
+  await retry(() => assert.ok(fs.existsSync(`${bundled}.ran`)));
   await code.verdict("Consistent");
 });
 

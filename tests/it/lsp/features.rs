@@ -90,6 +90,25 @@ fn positions_are_in_the_agreed_encoding() {
 }
 
 #[test]
+fn edits_land_right_after_a_byte_order_mark_and_any_line_ending() {
+    let mut client = editor();
+    for ending in ["\n", "\r\n", "\r"] {
+        let text =
+            "\u{feff}requirement A { x\u{a0}≥ 1 } // 😀\u{2028}\nrequirement \"😀\" { x ≤ 2 }\n";
+        let mut buffer = client.open(
+            &format!("untitled:{ending:?}").replace(['"', '\\'], ""),
+            &text.replace('\n', ending),
+        );
+        assert_eq!(client.settle(&buffer).0, "consistent");
+        client.replace(&mut buffer, "2", "−2");
+        let starts = Vec::from_iter(
+            client.settle(&buffer).1.iter().map(|found| found["range"]["start"].clone()),
+        );
+        assert_eq!(starts, ["x\u{a0}", "x ≤"].map(|part| buffer.at(part)["position"].take()));
+    }
+}
+
+#[test]
 fn formatting_is_one_edit_and_then_none() {
     let mut client = editor();
     let mut buffer = client.open("untitled:1", "// Kept.\nsignal   a:bool\nrequirement A{a}\n");

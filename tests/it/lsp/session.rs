@@ -146,6 +146,7 @@ fn a_long_solve_blocks_nothing_and_ends_as_undecided() {
     client.replace(&mut buffer, "requirement Half { ( }\n", "");
     let (verdict, diagnostics) = client.settle(&buffer);
     assert_eq!((&*verdict, codes(&diagnostics)), ("unknown", vec!["undecided"]));
+    assert!(hover(&mut client, &buffer, "Hard").contains("time limit"));
 }
 
 #[test]
