@@ -8,6 +8,7 @@ use super::{Block, Clause, code};
 use crate::logic::Formula;
 use crate::syntax::BlockKind;
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement};
+use crate::syntax::limits::MAX_ITEMS;
 
 impl<'a> Lowering<'a> {
     pub fn blocks(&mut self, bodies: &mut Option<Bodies>) -> Vec<Block> {
@@ -30,6 +31,13 @@ impl<'a> Lowering<'a> {
                         ExprKind::And(parts) => &parts[..],
                         _ => std::slice::from_ref(formula),
                     };
+                    if conjuncts + parts.len() > MAX_ITEMS {
+                        let message = format!(
+                            "there are more requirements than the limit of {MAX_ITEMS}; split the file"
+                        );
+                        self.report(self.error(code::LIMIT, parts[parts.len() - 1].span, message));
+                        break;
+                    }
                     for (index, part) in parts.iter().enumerate() {
                         conjuncts += 1;
                         let doc = if index == 0 { site.item.doc() } else { None };

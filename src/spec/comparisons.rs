@@ -21,6 +21,7 @@ impl<'a> Lowering<'a> {
             if let Detail::Threshold(threshold) = &mut atom.clause.detail {
                 let side = if threshold.on_right { &rest[0].1 } else { first };
                 threshold.span = self.place(side.span).span;
+                self.weigh_number(&threshold.value, span)?;
             }
             atom.clause.place = place;
             return Some(atom);
@@ -38,22 +39,21 @@ impl<'a> Lowering<'a> {
         rest: &'a [(Relation, Expr)],
         span: Span,
     ) -> Option<Condition> {
-        let operands = || [first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
-        let want = operands().find_map(|operand| self.evident(operand)).unwrap_or(Want::Number);
-        let sides = self.each(operands(), |this, e| Some((this.value(e, want)?, e)))?;
-        let mut sides = sides.into_iter();
-        let mut left = sides.next()?;
-        if let [(relation, _)] = rest {
-            return self.link(left, *relation, sides.next()?);
+        let mut operands = [first].into_iter().chain(rest.iter().map(|(_, operand)| operand));
+        let want = operands.find_map(|operand| self.evident(operand)).unwrap_or(Want::Number);
+        if let [(relation, second)] = rest {
+            let (left, right) = (self.value(first, want), self.value(second, want));
+            return self.link((left?, first), *relation, (right?, second));
         }
-        let mut links = Vec::new();
-        for ((relation, _), right) in rest.iter().zip(sides) {
-            if matches!(right.0, Value::Condition(_)) {
+        let (mut left, mut links) = ((self.value(first, want)?, first), Vec::new());
+        for (relation, operand) in rest {
+            let right = self.value(operand, want)?;
+            if matches!(right, Value::Condition(_)) {
                 let message = "only numbers can be compared in a chain; split this with `and`";
                 return self.fail(code::TYPE, span, message);
             }
-            let again = (right.0.named(self.place(right.1.span), None), right.1);
-            links.push(self.link(left, *relation, right)?);
+            let again = (right.named(self.place(operand.span), None), operand);
+            links.push(self.link(left, *relation, (right, operand))?);
             left = again;
         }
         self.compose(links, span, Formula::all)

@@ -90,7 +90,7 @@ impl<'a> Lowering<'a> {
             extent: None,
             doc: None,
             meaning: Meaning::Unknown,
-            uses: Vec::new(),
+            uses: Default::default(),
         });
         id
     }
@@ -139,6 +139,9 @@ impl<'a> Lowering<'a> {
             return self.value(expr, want);
         }
         let value = self.value(expr, Want::Constant)?;
+        if let Value::Condition(condition) = &value {
+            self.spend(condition.measure.size, expr.span)?;
+        }
         if value.is_constant() {
             return Some(value);
         }
@@ -151,7 +154,7 @@ impl<'a> Lowering<'a> {
         let (sort, range) = match ty {
             Type::Bool => (Sort::Bool, None),
             Type::Enum(values) => {
-                self.spend(values.len(), values[0].span)?;
+                self.spend(values.iter().map(|value| value.text.len()).sum(), values[0].span)?;
                 (Sort::Enum(values.iter().map(|value| value.text.clone()).collect()), None)
             }
             Type::Number { integral, range } => {

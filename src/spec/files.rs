@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{Error, ErrorKind};
 use std::path::{Component, Path, PathBuf};
 
-use super::diagnostic::syntax_diagnostics_in;
+use super::diagnostic::{MAX_DIAGNOSTICS, syntax_diagnostics_in};
 use super::{Diagnostic, FileId, Include, Place, SourceFile, code};
 use crate::syntax::ast::Statement;
-use crate::syntax::limits::MAX_FILES;
+use crate::syntax::limits::{MAX_FILES, MAX_TOTAL_BYTES};
 use crate::syntax::{Dialect, Document, ReadError, read_source};
 
 /// Supplies included files. The language server puts its unsaved buffers before the disk.
@@ -37,6 +37,7 @@ pub(super) struct Files {
     pub diagnostics: Vec<Diagnostic>,
     /// For each file, a path that is the same however the file was reached.
     identities: Vec<Option<PathBuf>>,
+    bytes: usize,
 }
 
 impl Files {
@@ -67,6 +68,7 @@ impl Files {
         let id = FileId(self.files.len());
         self.diagnostics.extend(syntax_diagnostics_in(id, &file.document));
         self.identities.push(file.path.as_deref().map(identity));
+        self.bytes += file.document.rope().len_bytes();
         self.files.push(file);
         id
     }
@@ -84,7 +86,9 @@ impl Files {
         let wanted = Some(identity(&path));
         let known = self.identities.iter().position(|known| *known == wanted).map(FileId);
         let mut refuse = |code, message: String| {
-            self.diagnostics.push(Diagnostic::error(code, place, message));
+            if self.diagnostics.len() < MAX_DIAGNOSTICS {
+                self.diagnostics.push(Diagnostic::error(code, place, message));
+            }
             None
         };
         let added = match known {
@@ -93,9 +97,12 @@ impl Files {
                 format!("`{written}` leads back to this file, in a cycle; remove one `include`"),
             ),
             Some(_) => None,
-            None if self.files.len() >= MAX_FILES => refuse(
+            None if self.files.len() >= MAX_FILES || self.bytes > MAX_TOTAL_BYTES => refuse(
                 code::LIMIT,
-                format!("more files are included than the limit of {MAX_FILES}; merge some"),
+                format!(
+                    "the includes pass the limit of {MAX_FILES} files or {} MiB; check fewer at a time",
+                    MAX_TOTAL_BYTES >> 20
+                ),
             ),
             None => match loader.load(&path) {
                 Ok(document) => Some(self.add(SourceFile { path: Some(path.clone()), document })),

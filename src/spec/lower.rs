@@ -47,6 +47,8 @@ pub struct Lowering<'a> {
     /// The size of all terms so far: see `MAX_TERM_WORK`.
     pub work: usize,
     pub diagnostics: Vec<Diagnostic>,
+    /// Where each file's last item with each keyword ends.
+    last_ends: FxHashMap<(FileId, Keyword), usize>,
     errors: usize,
     warnings: usize,
 }
@@ -109,7 +111,9 @@ impl<'a> Site<'a> {
 
 impl<'a> Lowering<'a> {
     fn new(files: &'a [SourceFile], sites: &'a [Site<'a>], incomplete: bool) -> Option<Self> {
-        let declares_signals = sites.iter().any(|site| site.keyword() == Some(Keyword::Signal));
+        let end = |site: &Site| Some(((site.file, site.keyword()?), site.item.end()));
+        let last_ends: FxHashMap<_, _> = sites.iter().filter_map(end).collect();
+        let declares_signals = last_ends.keys().any(|(_, keyword)| *keyword == Keyword::Signal);
         Some(Self {
             files,
             sites,
@@ -126,6 +130,7 @@ impl<'a> Lowering<'a> {
             depth: 0,
             work: 0,
             diagnostics: Vec::new(),
+            last_ends,
             errors: 0,
             warnings: 0,
         })
@@ -208,25 +213,22 @@ impl<'a> Lowering<'a> {
         result
     }
 
-    /// Where a new line can go in this file: after the last item with one of these keywords, or
-    /// else at the top. Returns the place and the text to insert.
-    pub fn new_line(&self, after: &[Keyword], line: &str) -> (Place, String) {
+    /// Where a new line can go in this file: after the last item with this keyword, or else at the
+    /// top. Returns the place and the text to insert.
+    pub fn new_line(&self, after: Keyword, line: &str) -> (Place, String) {
         let (file, ending) = (self.site.file, self.document().line_ending());
-        let mut sites = self.sites.iter().filter(|site| site.file == file);
-        let first = sites.clone().next().unwrap_or(&self.site);
-        match sites.rfind(|site| site.keyword().is_some_and(|keyword| after.contains(&keyword))) {
-            Some(last) => {
-                (Place { file, span: Span::at(last.item.end()) }, format!("{ending}{line}"))
-            }
-            None => {
-                let top = Span::at(first.item.extent().start);
-                (Place { file, span: top }, format!("{line}{ending}{ending}"))
-            }
-        }
+        let (offset, text) = match self.last_ends.get(&(file, after)) {
+            Some(&end) => (end, format!("{ending}{line}")),
+            None => (self.document().items()[0].extent().start, format!("{line}{ending}{ending}")),
+        };
+        (Place { file, span: Span::at(offset) }, text)
     }
 
     pub fn value(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
         let expr = expr.without_parens();
+        if self.is_exhausted() {
+            return None;
+        }
         if self.depth > MAX_NESTING {
             return self.too_deep(expr.span);
         }

@@ -111,7 +111,7 @@ impl Spec {
         let mut needed = BTreeSet::new();
         while let Some(id) = pending.pop() {
             if needed.insert(id) {
-                pending.extend(&self.symbol(id).uses);
+                pending.extend(self.symbol(id).uses.iter());
             }
         }
         let declarations = needed.into_iter().filter_map(|id| self.symbol(id).extent);

@@ -1,5 +1,9 @@
 //! Uses of names: what each stands for, and where each symbol is used.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use super::declarations::Slot;
 use super::lower::{Lowering, Site};
 use super::value::{Value, Want};
@@ -24,7 +28,6 @@ impl<'a> Lowering<'a> {
         self.define(id, want);
         let definition = (self.symbols[id.0].kind == SymbolKind::Let).then_some(id);
         match &self.slots[id.0] {
-            Slot::Done(_) if self.is_exhausted() => None,
             Slot::Done(value) => Some(value.named(self.place(span), definition)),
             Slot::Open => {
                 let message = format!("`{name}` is defined in terms of itself; break the cycle");
@@ -62,7 +65,7 @@ impl<'a> Lowering<'a> {
         if matches!(want, Want::Condition | Want::Number) {
             let ty = if want == Want::Condition { "bool" } else { "real" };
             let line = format!("signal {name}: {ty}");
-            let (place, text) = self.new_line(&[Keyword::Signal], &line);
+            let (place, text) = self.new_line(Keyword::Signal, &line);
             error = error.with_fix(format!("Declare `{line}`"), place, text);
         }
         self.refuse(error)
@@ -71,12 +74,14 @@ impl<'a> Lowering<'a> {
     /// Goes by tokens, so that half-typed items count. Returns the uses of `step` and `horizon`.
     pub fn link_references(&mut self, blocks: &mut [Block]) -> Vec<(Place, Vec<SymbolId>)> {
         self.symbols.iter_mut().for_each(|symbol| symbol.references.clear());
+        let definitions = self.symbols.iter().flat_map(|symbol| &symbol.definitions);
+        let definitions: FxHashSet<Place> = definitions.copied().collect();
         let (mut blocks, mut settings) = (blocks.iter_mut().peekable(), Vec::new());
         for &site in self.sites {
             let (mut declared, mut named) = (Vec::new(), Vec::new());
             for (id, place) in self.names_in(site) {
                 let symbol = &mut self.symbols[id.0];
-                if !symbol.definitions.contains(&place) {
+                if !definitions.contains(&place) {
                     symbol.references.push(place);
                     named.push((id, place.span.start));
                 } else if symbol.extent.is_none() {
@@ -98,7 +103,8 @@ impl<'a> Lowering<'a> {
                 block.uses = uses_in(block.extent.span);
             }
             if !declared.is_empty() {
-                let (extent, doc, uses) = (site.extent(), site.item.doc(), uses_in(whole));
+                let (extent, doc) = (site.extent(), site.item.doc().map(Arc::from));
+                let uses = Arc::<[SymbolId]>::from(uses_in(whole));
                 for id in declared {
                     let symbol = &mut self.symbols[id.0];
                     (symbol.extent, symbol.doc) = (Some(extent), doc.clone());

@@ -1,5 +1,7 @@
 //! Names, with where each is defined and used.
 
+use std::sync::Arc;
+
 use super::{Clause, Place};
 use crate::logic::{Rational, Term, Var};
 
@@ -27,10 +29,10 @@ pub struct Symbol {
     pub references: Vec<Place>,
     /// The item that declares it, with its comments.
     pub extent: Option<Place>,
-    pub doc: Option<String>,
+    pub doc: Option<Arc<str>>,
     pub meaning: Meaning,
     /// The symbols that its declaration names.
-    pub uses: Vec<SymbolId>,
+    pub uses: Arc<[SymbolId]>,
 }
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use super::value::{Value, Want};
 use crate::logic::{Part, Rational, Term};
 use crate::syntax::ast::{Arithmetic, Expr, ExprKind};
 use crate::syntax::limits::{MAX_CASES, MAX_DIGITS, MAX_TERM_WORK, bits, has_too_many_digits};
-use crate::syntax::{Function, Span, Unit, number_value};
+use crate::syntax::{Function, Span, TokenKind, Unit, number_value};
 
 /// A term, which is a constant number of seconds if it has a unit.
 type Quantity = (Term, Option<Unit>);
@@ -20,9 +20,6 @@ fn value_of((term, unit): Quantity) -> Value {
 
 impl<'a> Lowering<'a> {
     pub fn literal(&mut self, digits: &str, unit: Option<Unit>, span: Span) -> Option<Value> {
-        if self.is_exhausted() {
-            return None;
-        }
         let Some(number) = number_value(digits) else { return self.too_many_digits(span) };
         Some(match unit {
             Some(unit) => Value::Duration(number * unit.seconds(), unit),
@@ -41,6 +38,7 @@ impl<'a> Lowering<'a> {
         rest: &'a [(Arithmetic, Expr)],
         want: Want,
     ) -> Option<Value> {
+        self.spend(rest.len(), first.span)?;
         let (mut result, mut previous) = (self.quantity(first, want), first);
         for (operator, operand) in rest {
             let (right, span) = (self.quantity(operand, want), first.span.to(operand.span));
@@ -140,6 +138,9 @@ impl<'a> Lowering<'a> {
         span: Span,
         want: Want,
     ) -> Option<Value> {
+        if arguments.len() > MAX_CASES + 1 {
+            return self.too_many_cases(span);
+        }
         let quantities = self.each(arguments, |this, argument| this.quantity(argument, want))?;
         self.refuse_decimal_comma(arguments)?;
         let unit = quantities.iter().find_map(|quantity| quantity.1);
@@ -162,19 +163,16 @@ impl<'a> Lowering<'a> {
 
     /// `max(x, 1,5)` would otherwise pass for three terms.
     fn refuse_decimal_comma(&mut self, arguments: &[Expr]) -> Option<()> {
-        let text = self.site.item.text.as_bytes();
         let is_tight = |pair: &[Expr]| pair[0].span.end + 1 == pair[1].span.start;
+        let ends_in_number = |expr: &Expr| {
+            let tokens = &self.site.item.tokens;
+            tokens[tokens.partition_point(|token| token.span.end < expr.span.end)].kind
+                == TokenKind::Number
+        };
         let is_number = |pair: &&[Expr]| {
-            let (end, start) = (pair[0].span.end - 1, pair[1].span.start);
-            let mut last = &pair[0];
-            while last.span.end == pair[0].span.end && !matches!(last.kind, ExprKind::Number(..)) {
-                let parent = last;
-                parent.for_each_child(|child| last = child);
-                if std::ptr::eq(parent, last) {
-                    return false;
-                }
-            }
-            is_tight(pair) && text[end].is_ascii_digit() && text[start].is_ascii_digit()
+            is_tight(pair)
+                && ends_in_number(&pair[0])
+                && self.text(pair[1].span).starts_with(|c: char| c.is_ascii_digit())
         };
         match arguments.windows(2).find(is_number) {
             Some(pair) if !arguments.windows(2).all(is_tight) => self.fail(
@@ -229,11 +227,7 @@ impl<'a> Lowering<'a> {
                 }
             }
             if cases > MAX_CASES {
-                let message = format!(
-                    "written out, this has more `abs`, `min` and `max` than the limit of \
-                     {MAX_CASES}; give a part of it a signal of its own"
-                );
-                return self.fail(code::LIMIT, span, message);
+                return self.too_many_cases(span);
             }
             next = pending.pop();
         }
@@ -264,6 +258,14 @@ impl<'a> Lowering<'a> {
 
     pub fn is_exhausted(&self) -> bool {
         self.work > MAX_TERM_WORK
+    }
+
+    fn too_many_cases<T>(&mut self, span: Span) -> Option<T> {
+        let message = format!(
+            "written out, this has more `abs`, `min` and `max` than the limit of {MAX_CASES}; give \
+             a part of it a signal of its own"
+        );
+        self.fail(code::LIMIT, span, message)
     }
 
     fn too_many_digits<T>(&mut self, span: Span) -> Option<T> {

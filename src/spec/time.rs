@@ -133,7 +133,7 @@ impl<'a> Lowering<'a> {
         });
         let line = format!("step 1{}", unit.unwrap_or(Unit::Second).name());
         let message = format!("a time needs the duration of a step; add a line such as `{line}`");
-        let (place, text) = self.new_line(&[], &line);
+        let (place, text) = self.new_line(Keyword::Include, &line);
         let error = self.error(code::UNIT, span, message);
         self.refuse(error.with_fix(format!("Add `{line}`"), place, text))
     }
@@ -166,7 +166,7 @@ impl<'a> Lowering<'a> {
             "{subject} reaches to the horizon, but the file sets none; add a line such as \
              `{line}`, or give the operator an interval"
         );
-        let (place, text) = self.new_line(&[Keyword::Step], &line);
+        let (place, text) = self.new_line(Keyword::Step, &line);
         let error = self.error(code::NO_HORIZON, span, message);
         self.refuse(error.with_fix(format!("Add `{line}`"), place, text))
     }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use ropey::Rope;
 
 use super::ast::Statement;
+use super::encoding::TOO_MANY_BYTES;
 use super::item::Parsed;
-use super::limits::MAX_FILE_BYTES;
+use super::limits::{MAX_FILE_BYTES, MAX_ITEMS, MAX_TOKENS};
 use super::{Dialect, Item, ReadError, Span, SyntaxError, Token, Tool, is_3d_model, scanner};
 
 /// A clone is a snapshot, and costs no more than a pointer's.
@@ -41,11 +42,20 @@ impl Document {
     }
 
     fn reparse(&mut self, replaced: Span, inserted: usize) {
-        self.refusal = self.reason_to_refuse().map(Arc::new);
-        let old = std::mem::take(&mut self.items);
-        if self.refusal.is_some() {
-            return;
+        (self.items, self.refusal) = match self.items_after(replaced, inserted) {
+            Ok(items) => (items.into(), None),
+            Err(reason) => (Arc::default(), Some(Arc::new(reason))),
+        };
+    }
+
+    fn items_after(&self, replaced: Span, inserted: usize) -> Result<Vec<Item>, ReadError> {
+        if is_3d_model(&Cow::from(self.rope.slice(..self.rope.len_chars().min(256)))) {
+            return Err(ReadError::Model);
         }
+        if self.rope.len_bytes() > MAX_FILE_BYTES {
+            return Err(TOO_MANY_BYTES);
+        }
+        let old = &self.items;
         let kept = old.iter().take_while(|item| item.start + item.reach <= replaced.start).count();
         let mut items = Vec::with_capacity(old.len() + 1);
         items.extend_from_slice(&old[..kept]);
@@ -54,7 +64,7 @@ impl Document {
         let edit_end = replaced.start + inserted;
         let old_at = |start| old.binary_search_by_key(&start, |item| item.start).ok();
 
-        let mut start = resumed;
+        let (mut start, mut scanned) = (resumed, 0);
         while start < self.rope.len_bytes() {
             // An item depends on no text before it, so from here on the old ones stand.
             if start >= edit_end
@@ -66,6 +76,8 @@ impl Document {
             }
             let rest = &tail[start - resumed..];
             let scan = scanner::scan(rest, self.dialect);
+            scanned += scan.tokens.len();
+            check_size(items.len(), scanned)?;
             let text = &rest[..scan.length];
             let parsed = match old_at(start).map(|index| &old[index].parsed) {
                 Some(same) if same.text == text && same.tokens == scan.tokens => same.clone(),
@@ -74,14 +86,8 @@ impl Document {
             items.push(Item { start, reach: scan.reach, parsed });
             start += scan.length;
         }
-        self.items = items.into();
-    }
-
-    fn reason_to_refuse(&self) -> Option<ReadError> {
-        if is_3d_model(&Cow::from(self.rope.slice(..self.rope.len_chars().min(256)))) {
-            return Some(ReadError::Model);
-        }
-        (self.rope.len_bytes() > MAX_FILE_BYTES).then_some(ReadError::TooLarge)
+        check_size(items.len(), items.iter().map(|item| item.tokens.len()).sum())?;
+        Ok(items)
     }
 
     pub fn rope(&self) -> &Rope {
@@ -135,11 +141,22 @@ impl Document {
     /// Every syntax error, with spans of the document.
     pub fn errors(&self) -> impl Iterator<Item = SyntaxError> + '_ {
         let refusal = self.refusal.iter().map(|reason| SyntaxError {
-            past_limit: matches!(**reason, ReadError::TooLarge),
+            past_limit: matches!(**reason, ReadError::TooLarge(..)),
             ..SyntaxError::new(Span::at(0), format!("this file {reason}"))
         });
         let of_items =
             self.items.iter().flat_map(|item| item.errors.iter().map(|e| e.shifted(item.start)));
         refusal.chain(of_items)
     }
+}
+
+fn check_size(items: usize, tokens: usize) -> Result<(), ReadError> {
+    // The space after the last item is an item too.
+    if items > MAX_ITEMS + 1 {
+        return Err(ReadError::TooLarge(MAX_ITEMS, "items"));
+    }
+    if tokens > MAX_TOKENS {
+        return Err(ReadError::TooLarge(MAX_TOKENS, "words and symbols"));
+    }
+    Ok(())
 }

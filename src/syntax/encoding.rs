@@ -24,13 +24,16 @@ pub enum Encoding {
 #[derive(Debug)]
 pub enum ReadError {
     Io(std::io::Error),
-    TooLarge,
+    /// Than this many of these.
+    TooLarge(usize, &'static str),
     Model,
     Binary,
     Utf32,
     /// The text is in this encoding, but for some bytes on this line.
     Damaged(&'static str, usize),
 }
+
+pub(super) const TOO_MANY_BYTES: ReadError = ReadError::TooLarge(MAX_FILE_BYTES >> 20, "MiB");
 
 /// Reads a file of requirements, and stops early if it is too large.
 pub fn read_source(source: impl Read) -> Result<Decoded, ReadError> {
@@ -39,7 +42,7 @@ pub fn read_source(source: impl Read) -> Result<Decoded, ReadError> {
     if is_binary_model(&bytes) || is_3d_model(&String::from_utf8_lossy(head(&bytes))) {
         Err(ReadError::Model)
     } else if bytes.len() > MAX_FILE_BYTES {
-        Err(ReadError::TooLarge)
+        Err(TOO_MANY_BYTES)
     } else {
         decode(bytes)
     }
@@ -135,11 +138,9 @@ impl std::fmt::Display for ReadError {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Io(error) => write!(f, "cannot be read: {error}"),
-            Self::TooLarge => write!(
-                f,
-                "is larger than the limit of {} MiB; split it into several files",
-                MAX_FILE_BYTES >> 20
-            ),
+            Self::TooLarge(limit, unit) => {
+                write!(f, "is larger than the limit of {limit} {unit}; split it into several files")
+            }
             Self::Model => write!(f, "is a 3D model, not Signal Temporal Logic"),
             Self::Binary => write!(f, "is not a text file; save it as plain text"),
             Self::Utf32 => write!(f, "is saved as UTF-32; save it as UTF-8"),
@@ -183,6 +184,6 @@ mod tests {
         assert!(
             refusal(b"x \xE2\x89\xA4 1\r\ny \xFF").contains("UTF-8 but for some bytes on line 2")
         );
-        assert!(matches!(read_source(std::io::repeat(b'a')), Err(ReadError::TooLarge)));
+        assert!(matches!(read_source(std::io::repeat(b'a')), Err(ReadError::TooLarge(..))));
     }
 }

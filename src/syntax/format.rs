@@ -161,10 +161,8 @@ impl<'a> Layout<'a> {
                 Some(&outer) => outer + INDENT,
                 None => INDENT * usize::from(continues && first.kind != Kind::OpenBrace),
             };
-            let mut end = self.line_end(start);
-            while wraps && self.wrap(start, end, indent) {
-                end = self.line_end(start);
-            }
+            while wraps && self.wrap(start, indent) {}
+            let end = self.line_end(start);
             let mut line = " ".repeat(indent);
             for (index, word) in self.words[start..end].iter().enumerate() {
                 line += if index > 0 && word.after_space { " " } else { "" };
@@ -192,15 +190,20 @@ impl<'a> Layout<'a> {
     }
 
     /// Breaks a line that is too long at its loosest joints. Returns whether it did.
-    fn wrap(&mut self, start: usize, end: usize, indent: usize) -> bool {
+    fn wrap(&mut self, start: usize, indent: usize) -> bool {
         let mut column = indent;
-        let Some(overflow) = (start..end).find(|&index| {
+        let is_in_line = |&index: &usize| index == start || !self.words[index].starts_line;
+        let Some(overflow) = (start..self.words.len()).take_while(is_in_line).find(|&index| {
             let word = &self.words[index];
             column += word.text.width() + usize::from(index > start && word.after_space);
             column > WIDTH && !word.kind.is_comment()
         }) else {
             return false;
         };
+        if let Some(Statement::Variables { .. }) = self.item.statement {
+            return self.fill(start, overflow);
+        }
+        let end = self.line_end(start);
         if self.body.is_some_and(|(open, close)| start <= open && open < end && close < end) {
             self.open_body();
             return true;
@@ -215,9 +218,6 @@ impl<'a> Layout<'a> {
             };
             (word.depth <= DEEPEST_BREAK).then_some((word.depth, level))
         };
-        if let Some(Statement::Variables { .. }) = self.item.statement {
-            return self.fill(start, overflow);
-        }
         let words = &mut self.words[start + 1..end];
         let Some(loosest) = words.iter().filter_map(looseness).min() else { return false };
         words.iter_mut().for_each(|word| word.starts_line |= looseness(word) == Some(loosest));

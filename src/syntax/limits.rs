@@ -6,8 +6,15 @@ use crate::logic::Rational;
 
 pub const MAX_FILE_BYTES: usize = 8 << 20;
 
-/// A file and all that it includes.
+/// In one file. Each takes hundreds of bytes by the time that it is lowered.
+pub const MAX_TOKENS: usize = 2_500_000;
+
+/// In one file; each conjunct of a plain file counts.
+pub const MAX_ITEMS: usize = 200_000;
+
+/// A file and all that it includes, in number and in size.
 pub const MAX_FILES: usize = 1_000;
+pub const MAX_TOTAL_BYTES: usize = 16 << 20;
 
 /// Of brackets, and of operators inside operators, with definitions written out.
 pub const MAX_NESTING: usize = 1_000;

@@ -1,7 +1,8 @@
 //! Test threads have 2 MB of stack, as the server's workers do.
 
 use super::*;
-use crate::syntax::limits::MAX_NESTING;
+use crate::syntax::Span;
+use crate::syntax::limits::{MAX_NESTING, MAX_TOKENS};
 
 fn assert_refused(text: &str, dialect: Dialect) {
     let spec = lower(text, dialect);
@@ -64,4 +65,13 @@ fn a_flat_formula_of_50_000_terms_works() {
     let join = |joint| (0..50_000).map(|n| format!("x{n}")).collect::<Vec<_>>().join(joint);
     assert_eq!(formulas(&join(" && "), Dialect::Stl).len(), 50_000);
     assert_eq!(formulas(&(join(" + ") + " > 0"), Dialect::Stl)[0].vars().len(), 50_000);
+}
+
+#[test]
+fn a_file_of_too_many_tokens_is_refused_until_it_is_cut() {
+    let text = "p&".repeat(MAX_TOKENS / 2) + "p";
+    assert_refused(&text, Dialect::Stl);
+    let mut document = Document::new(&text, Dialect::Stl);
+    document.edit(Span::new(3, text.len()), "");
+    assert_eq!(document.items(), Document::new("p&p", Dialect::Stl).items());
 }
