@@ -194,7 +194,7 @@ fn of_symbol(spec: &Spec, symbol: &Symbol) -> Completion {
         label: symbol.name.clone(),
         kind: CompletionKind::Symbol(symbol.kind),
         detail: declaration(spec, symbol),
-        doc: symbol.doc.clone(),
+        doc: symbol.doc.as_deref().map(str::to_owned),
         snippet: None,
     }
 }
