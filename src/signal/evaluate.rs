@@ -6,7 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::{FOREVER, Signal, Steps};
-use crate::logic::{Binary, Formula, Interval, Node, Part, Rational, Read, Step, Term, Unary};
+use crate::logic::{
+    Binary, Formula, Interval, Node, Part, Rational, Read, Relation, Step, Term, Unary,
+};
 
 pub struct Evaluator<'a> {
     signal: &'a Signal,
@@ -64,15 +66,27 @@ impl<'a> Evaluator<'a> {
         values.map(|(step, value)| (step, value.clone())).collect()
     }
 
+    fn compare(&self, term: &Term, relation: Relation) -> Steps {
+        // Most comparisons are of one signal with a constant, which needs no arithmetic.
+        if let Some((Part::Read(Read { var, offset: 0 }), factor)) = term.parts.first_key_value()
+            && term.parts.len() == 1
+            && factor.is_one()
+        {
+            let threshold = -&term.constant;
+            return steps_where(self.signal.track(var).changes(), |v| {
+                relation.accepts(v.cmp(&threshold))
+            });
+        }
+        steps_where(&self.values(term), |value| relation.accepts(value.cmp(&Rational::ZERO)))
+    }
+
     fn combine(&self, node: &Node) -> Steps {
         let of = |operand: &Formula| &self.known[operand];
         match node {
             Node::Constant(true) => Steps::all(),
             Node::Constant(false) => Steps::default(),
             Node::Bool(var) => steps_where(self.signal.track(var).changes(), |v| !v.is_zero()),
-            Node::Compare(term, relation) => {
-                steps_where(&self.values(term), |v| relation.accepts(v.cmp(&Rational::ZERO)))
-            }
+            Node::Compare(term, relation) => self.compare(term, *relation),
             Node::Not(operand) => of(operand).complement(),
             Node::And(parts) => parts.iter().fold(Steps::all(), |all, p| all.intersection(of(p))),
             Node::Or(parts) => parts.iter().fold(Steps::default(), |any, p| any.union(of(p))),

@@ -25,6 +25,9 @@ impl std::fmt::Display for Undecided {
     }
 }
 
+/// About what a change of value costs while a witness is built and checked.
+pub const BYTES_PER_CHANGE: usize = 140;
+
 /// Clones share their cancellation.
 #[derive(Clone, Debug)]
 pub struct Budget {

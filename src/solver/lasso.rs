@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::budget::BYTES_PER_CHANGE;
 use super::encode::{Aim, Cells, Refinement};
 use super::search::{Problem, Progress, Search, Verdict};
 use super::theory::Theory;
@@ -19,7 +20,6 @@ use crate::signal::{Signal, Track};
 const PERIODS: [Step; 9] = [4, 12, 30, 60, 120, 300, 600, 1200, 3000];
 /// An interval keeps this many periods: the lead-in, one to look back on, and one that repeats.
 const PERIODS_KEPT: Step = 3;
-const BYTES_PER_CHANGE: usize = 200;
 /// A period is given up after this many times the work that it took to encode.
 const PATIENCE: u64 = 8;
 

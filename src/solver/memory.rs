@@ -78,9 +78,8 @@ impl Memory {
         let size = formulas.len().ilog2() as usize;
         self.hints.resize(self.hints.len().max(size + 1), VecDeque::new());
         let recent = &mut self.hints[size];
-        if recent.len() == HINTS_PER_SIZE {
-            recent.pop_front();
-        }
+        let is_heavy = weight(formulas, signal) > CACHE_WEIGHT;
+        recent.drain(..recent.len().saturating_sub(if is_heavy { 0 } else { HINTS_PER_SIZE - 1 }));
         recent.push_back(Arc::new(Hint {
             signal: signal.clone(),
             satisfied: formulas.iter().cloned().collect(),

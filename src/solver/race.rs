@@ -12,6 +12,8 @@ use super::{Budget, Undecided};
 /// Most questions are settled by this much work, for which a second thread would not pay.
 const QUICK_WORK: u64 = 60_000;
 const QUICK_WORK_PER_NODE: u64 = 40;
+/// The tableau settles most of what people write, so it gets this many times the others' work.
+const TABLEAU_SHARE: u64 = 4;
 const NANOSECONDS_PER_WORK: u128 = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,8 +41,12 @@ const SECOND_LANE: [Runner; 2] = [
 ];
 
 pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, Undecided> {
-    let stop = &budget.child().with_memory(budget.memory() / 3);
-    let mut lane = Lane::new(problem, &[&FIRST_LANE[..], &SECOND_LANE].concat(), stop);
+    let stop = &budget.child();
+    let shares = &Shares {
+        search: stop.clone().with_memory(budget.memory() / 3),
+        witness: stop.clone().with_memory(budget.memory() / 3 * 2),
+    };
+    let mut lane = Lane::new(problem, &[&FIRST_LANE[..], &SECOND_LANE].concat(), shares);
     let quick = QUICK_WORK + QUICK_WORK_PER_NODE * problem.normal.size() as u64;
     if let Some(verdict) = lane.run(if pace == Pace::Reproducible { u64::MAX } else { quick })? {
         return Ok(verdict);
@@ -55,11 +61,17 @@ pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, U
         result.inspect(|_| stop.cancel())
     };
     std::thread::scope(|scope| {
-        let second = scope.spawn(|| compete(Lane::new(problem, &SECOND_LANE, stop)));
+        let second = scope.spawn(|| compete(Lane::new(problem, &SECOND_LANE, shares)));
         let first = compete(lane);
         let second = second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         first.or(second)
     })
+}
+
+/// Searches rarely all reach their share of the memory at once.
+struct Shares {
+    search: Budget,
+    witness: Budget,
 }
 
 struct Turn<'a> {
@@ -70,7 +82,8 @@ struct Turn<'a> {
 
 impl Turn<'_> {
     fn work_after_next(&self) -> u64 {
-        self.work + self.search.next_work()
+        let share = if self.runner == Runner::Tableau { TABLEAU_SHARE } else { 1 };
+        (self.work + self.search.next_work()) / share
     }
 }
 
@@ -84,7 +97,8 @@ struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    fn new(problem: &'a Problem, runners: &[Runner], budget: &'a Budget) -> Self {
+    fn new(problem: &'a Problem, runners: &[Runner], shares: &'a Shares) -> Self {
+        let budget = &shares.search;
         let turns = runners.iter().map(|&runner| {
             let search: Box<dyn Search> = match runner {
                 Runner::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
@@ -99,7 +113,7 @@ impl<'a> Lane<'a> {
         Self {
             problem,
             budget,
-            theory: Theory::new(&problem.normal.atoms, budget),
+            theory: Theory::new(&problem.normal.atoms, &shares.witness),
             turns,
             is_timed: false,
         }

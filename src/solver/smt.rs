@@ -3,7 +3,8 @@
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use z3::ast::Ast;
+use rustc_hash::FxHashSet;
+use z3::ast::{Ast, Bool};
 use z3::{Context, Model, Params};
 
 use super::{Budget, Undecided};
@@ -23,17 +24,23 @@ pub fn logic(reads: &[Read]) -> &'static str {
 }
 
 /// One for a narrow logic starts over ten times as fast as the general one.
-pub fn solver(logic: &str) -> z3::Solver {
-    z3::Solver::new_for_logic(logic).unwrap_or_default()
-}
-
-/// Sets how many of Z3's own units of work each later check may spend; `None` is no limit.
-pub fn limit(solver: &z3::Solver, effort: Option<u32>) {
+///
+/// Each check may spend `effort` of Z3's own units of work. A solver that has run out of them may
+/// have lost assertions, and must not be used again.
+pub fn solver(logic: &str, effort: Option<u32>) -> z3::Solver {
+    let solver = z3::Solver::new_for_logic(logic).unwrap_or_default();
     let mut params = Params::new();
     params.set_u32("rlimit", effort.unwrap_or(0));
     // Z3 would otherwise take over the process's handling of Ctrl-C.
     params.set_bool("ctrl_c", false);
     solver.set_params(&params);
+    solver
+}
+
+/// The places of the assumptions that the last check refuted.
+pub fn core(solver: &z3::Solver, assumptions: &[Bool]) -> Vec<usize> {
+    let core = FxHashSet::from_iter(solver.get_unsat_core());
+    (0..assumptions.len()).filter(|&place| core.contains(&assumptions[place])).collect()
 }
 
 /// Calls Z3 while another thread watches the budget, and interrupts it when that runs out.
@@ -58,7 +65,7 @@ pub fn watched<T>(budget: &Budget, call: impl FnOnce() -> T) -> Result<T, Undeci
     });
     if stopped.is_err() {
         // An interrupt that came too late for that call would fail this thread's next one.
-        self::solver("QF_UF").check();
+        self::solver("QF_UF", None).check();
     }
     stopped.map(|()| result)
 }

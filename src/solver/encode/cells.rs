@@ -101,7 +101,7 @@ impl<'a> Cells<'a> {
             return Ok(Progress::Exhausted);
         }
         let attempt: Box<dyn Attempt> = if self.needs_z3() {
-            Box::new(QuantifierFree::new(normal, unrolled, self.budget)?)
+            Box::new(QuantifierFree::new(self.problem, unrolled, self.budget)?)
         } else {
             Box::new(Propositional::new(&normal.atoms, unrolled, theory, self.budget)?)
         };
@@ -112,6 +112,7 @@ impl<'a> Cells<'a> {
     }
 
     fn solve(&mut self, theory: &mut Theory, mut work: u64) -> Result<Progress, Undecided> {
+        let needs_z3 = self.needs_z3();
         let Some(current) = &mut self.current else { return self.begin(theory) };
         let before = theory.work;
         let outcome = current.attempt.solve(theory)?;
@@ -124,10 +125,11 @@ impl<'a> Cells<'a> {
             Outcome::Model(None) | Outcome::NoModel(_) => true,
             Outcome::Refined => false,
             Outcome::Stalled => {
-                work += WORK_PER_STALL;
+                work += WORK_PER_STALL
+                    * if needs_z3 { 3u64.saturating_pow(current.stalls).min(1 << 30) } else { 1 };
                 current.stalls += 1;
                 // A finer grid may be easier than one that only just fails.
-                !current.is_exact && current.stalls > self.level
+                !current.is_exact && current.stalls > if needs_z3 { 1 } else { self.level }
             }
         };
         if is_over {

@@ -93,13 +93,10 @@ pub struct FirstOrder<'a> {
 
 impl Search for FirstOrder<'_> {
     fn advance(&mut self, _: &mut Theory) -> Result<Progress, Undecided> {
-        let script = encode(&self.problem.normal);
-        let solver = script.load(self.budget)?;
-        smt::limit(&solver, None);
-        let model = match script.ask(&solver, self.budget)? {
+        let model = match encode(&self.problem.normal).ask(None, self.budget)? {
             Reply::Model(model) => model,
             Reply::Core(core) => return Ok(Progress::Decided(Verdict::Unsat(core))),
-            Reply::Unknown => return Err(smt::gave_up(&solver)),
+            Reply::Unknown(why) => return Err(why),
         };
         // A model's functions nearly always change next to a number that it mentions.
         let horizon = self.problem.formulas.iter().map(Formula::horizon).max().unwrap_or(0);

@@ -13,11 +13,11 @@ use super::circuit::Wire;
 use super::unroll::{Aim, Input, Unrolled};
 use crate::logic::{Rational, Read, Step, Var};
 use crate::signal::{Signal, Track};
+use crate::solver::budget::BYTES_PER_CHANGE;
 use crate::solver::normal::{Atoms, Cut, Form, Literal};
 use crate::solver::theory::{Values, tidy};
 use crate::solver::{Budget, Undecided};
 
-const BYTES_PER_CHANGE: usize = 200;
 const BYTES_PER_FACT: usize = 1000;
 
 /// One variable of the encoding: a value of a signal in the cell that begins at `start`.

@@ -12,12 +12,14 @@ use super::unroll::{Aim, Unrolled};
 use crate::logic::Read;
 use crate::signal::Signal;
 use crate::solver::normal::Normal;
+use crate::solver::search::Problem;
 use crate::solver::theory::{Theory, Values};
-use crate::solver::{Budget, Undecided, smt};
+use crate::solver::{Budget, Engine, Undecided, smt};
 
 /// About how many bytes Z3 needs to read one byte of a script.
 const EXPANSION: usize = 30;
-const FIRST_EFFORT: u32 = 500_000;
+const FIRST_EFFORT: usize = 300_000;
+const EFFORT_PER_BYTE: usize = 4;
 
 pub struct Encoding {
     unrolled: Unrolled,
@@ -102,32 +104,36 @@ fn boolean(literal: i32) -> String {
 
 pub struct QuantifierFree<'a> {
     encoding: Encoding,
-    solver: z3::Solver,
-    effort: u32,
+    effort: Option<u32>,
     budget: &'a Budget,
 }
 
 impl<'a> QuantifierFree<'a> {
-    pub fn new(normal: &Normal, unrolled: Unrolled, budget: &'a Budget) -> Result<Self, Undecided> {
-        let encoding = Encoding::new(normal, unrolled, budget)?;
-        Ok(Self { solver: encoding.script.load(budget)?, encoding, effort: FIRST_EFFORT, budget })
+    pub fn new(
+        problem: &Problem,
+        unrolled: Unrolled,
+        budget: &'a Budget,
+    ) -> Result<Self, Undecided> {
+        let encoding = Encoding::new(&problem.normal, unrolled, budget)?;
+        let takes_turns = problem.options.engine == Engine::Auto;
+        let effort =
+            u32::try_from(FIRST_EFFORT + EFFORT_PER_BYTE * encoding.script.text.len()).ok();
+        Ok(Self { encoding, effort: effort.filter(|_| takes_turns), budget })
     }
 }
 
 impl Attempt for QuantifierFree<'_> {
     fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided> {
-        smt::limit(&self.solver, Some(self.effort));
         let Unrolled { aim, is_exact, .. } = self.encoding.unrolled;
-        Ok(match self.encoding.script.ask(&self.solver, self.budget)? {
+        Ok(match self.encoding.script.ask(self.effort, self.budget)? {
             Reply::Model(_) if aim == Aim::Refutation && !is_exact => Outcome::Model(None),
             Reply::Model(model) => {
                 Outcome::Model(Some(self.encoding.signal(&model, theory, self.budget)?))
             }
             Reply::Core(core) => Outcome::NoModel(core),
-            Reply::Unknown => {
-                // Z3 loses some of its work when it stops, so it is stopped less and less often.
-                self.effort =
-                    self.effort.checked_mul(2).ok_or_else(|| smt::gave_up(&self.solver))?;
+            Reply::Unknown(why) => {
+                // Z3 starts afresh each time, so it is stopped less and less often.
+                self.effort = self.effort.ok_or(why)?.checked_mul(3);
                 Outcome::Stalled
             }
         })

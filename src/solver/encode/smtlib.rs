@@ -19,7 +19,7 @@ pub struct Script {
 pub enum Reply {
     Model(z3::Model),
     Core(Vec<usize>),
-    Unknown,
+    Unknown(Undecided),
 }
 
 impl Script {
@@ -39,21 +39,18 @@ impl Script {
         format!("(set-logic {})\n{}{goals}(check-sat)\n", self.logic, self.text)
     }
 
-    pub fn load(&self, budget: &Budget) -> Result<z3::Solver, Undecided> {
-        let solver = smt::solver(self.logic);
-        smt::watched(budget, || solver.from_string(self.text.as_str()))?;
-        Ok(solver)
-    }
-
-    pub fn ask(&self, solver: &z3::Solver, budget: &Budget) -> Result<Reply, Undecided> {
+    pub fn ask(&self, effort: Option<u32>, budget: &Budget) -> Result<Reply, Undecided> {
         let goals: Vec<_> = self.goals.iter().map(|goal| Bool::new_const(goal.as_str())).collect();
-        Ok(match smt::watched(budget, || solver.check_assumptions(&goals))? {
-            SatResult::Sat => solver.get_model().map_or(Reply::Unknown, Reply::Model),
-            SatResult::Unsat => {
-                let core = solver.get_unsat_core();
-                Reply::Core((0..goals.len()).filter(|&i| core.contains(&goals[i])).collect())
-            }
-            SatResult::Unknown => Reply::Unknown,
+        let solver = smt::solver(self.logic, effort);
+        let result = smt::watched(budget, || {
+            solver.from_string(self.text.as_str());
+            solver.check_assumptions(&goals)
+        })?;
+        let unknown = || Reply::Unknown(smt::gave_up(&solver));
+        Ok(match result {
+            SatResult::Sat => solver.get_model().map_or_else(unknown, Reply::Model),
+            SatResult::Unsat => Reply::Core(smt::core(&solver, &goals)),
+            SatResult::Unknown => unknown(),
         })
     }
 }

@@ -30,7 +30,7 @@ pub enum Origin {
     /// It is the first child of a branching rule.
     Chosen,
     /// It follows from these members of `Branch::causes`.
-    Derived(Range<usize>),
+    Derived(Range<u32>),
 }
 
 pub struct Entry {
@@ -61,7 +61,7 @@ impl<'a> Branch<'a> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.entries.capacity() * size_of::<Entry>() + self.causes.capacity() * size_of::<Use>()
+        self.entries.len() * size_of::<Entry>() + self.causes.len() * size_of::<Use>()
     }
 
     fn slot(&self, item: Item) -> usize {
@@ -114,7 +114,16 @@ impl<'a> Branch<'a> {
 
     pub fn derived(&mut self, causes: &[Use]) -> Origin {
         self.causes.extend(causes);
-        Origin::Derived(self.causes.len() - causes.len()..self.causes.len())
+        let end = self.causes.len() as u32;
+        Origin::Derived(end - causes.len() as u32..end)
+    }
+
+    /// None for an entry that was given or chosen.
+    pub fn causes_of(&self, entry: usize) -> Option<&[Use]> {
+        match &self.entries[entry].origin {
+            Origin::Derived(range) => Some(&self.causes[range.start as usize..range.end as usize]),
+            Origin::Given | Origin::Chosen => None,
+        }
     }
 
     /// An entry is `listed` if `holder` should find it.

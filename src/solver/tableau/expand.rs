@@ -198,10 +198,11 @@ impl Tableau<'_> {
         Ok(true)
     }
 
-    /// Repeating the last choice keeps signals steady, and lets steps repeat for JUMP.
+    /// Repeating the last choice keeps signals steady, unless it promises more than it need.
     fn prefer(&mut self, disjunction: Id, first_open: Id) -> Id {
         let last = self.preferred[disjunction.index()];
-        if last == Id::FALSE || self.excluding(last).is_some() {
+        let is_burden = self.normal.is_temporal(last) && !self.normal.is_temporal(first_open);
+        if last == Id::FALSE || is_burden || self.excluding(last).is_some() {
             self.preferred[disjunction.index()] = first_open;
         }
         self.preferred[disjunction.index()]

@@ -11,7 +11,6 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::Tableau;
-use super::branch::Origin;
 use super::obligation::Obligation;
 use crate::logic::Step;
 use crate::solver::Optimisation;
@@ -143,10 +142,10 @@ impl Tableau<'_> {
 
     /// The ends of an interval that an entry measures from its own step.
     fn new_ends(&self, entry: usize) -> impl Iterator<Item = (u32, Step)> + use<> {
-        let ends = match (self.branch.obligation(entry), &self.branch.entries[entry].origin) {
-            (Some(due), Origin::Derived(causes)) => {
+        let ends = match (self.branch.obligation(entry), self.branch.causes_of(entry)) {
+            (Some(due), Some([.., origin])) => {
                 // A postponed operator keeps the deadline of its origin, which is its last cause.
-                let origin = self.branch.obligation(self.branch.causes[causes.end - 1].entry);
+                let origin = self.branch.obligation(origin.entry);
                 let is_postponed = origin.is_some_and(|origin| origin.op == due.op);
                 [Some((due.op, due.lo)), (!is_postponed).then_some((due.op, due.hi))]
             }

@@ -180,9 +180,9 @@ impl<'a> Tableau<'a> {
     }
 
     fn bytes(&self) -> usize {
-        // States, agendas and choices take about as much again as the entries that they belong to.
+        // States, agendas and choices take about a third as much as their entries.
         let explored = self.explored.len() * 256;
-        2 * self.branch.bytes() + self.frames.capacity() * size_of::<Frame>() + explored
+        self.branch.bytes() / 3 * 4 + self.frames.len() * size_of::<Frame>() * 2 + explored
     }
 }
 

@@ -52,9 +52,9 @@ impl Tableau<'_> {
                     }
                 }
             }
-            match &entry.origin {
-                Origin::Derived(range) => add(&mut pending, &self.branch.causes[range.clone()]),
-                Origin::Given | Origin::Chosen => rejection.uses.push(used),
+            match self.branch.causes_of(index) {
+                Some(causes) => add(&mut pending, causes),
+                None => rejection.uses.push(used),
             }
         }
         rejection.uses.reverse();
@@ -64,8 +64,7 @@ impl Tableau<'_> {
     /// Stands in for a rejection where a subtree was accepted and the search is to go on.
     pub(super) fn everything(&self) -> Rejection {
         let entries = self.frame().start.entries..self.branch.entries.len();
-        let roots =
-            entries.filter(|&e| !matches!(self.branch.entries[e].origin, Origin::Derived(_)));
+        let roots = entries.filter(|&entry| self.branch.causes_of(entry).is_none());
         Rejection { uses: roots.map(|entry| self.now(entry)).collect(), exploring: true }
     }
 

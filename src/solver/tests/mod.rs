@@ -1,5 +1,6 @@
 //! Seeded comparisons with the naive reference.
 
+mod cases;
 mod engines;
 mod reuse;
 

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use dashu_base::Signed;
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Values;
 use super::round::{End, Range};
@@ -14,15 +15,12 @@ use crate::solver::normal::{Atoms, Literal};
 const ATTEMPTS: usize = 4;
 
 pub fn guess(atoms: &Atoms, literals: &[Literal]) -> Option<Values> {
-    let mut order: Vec<_> = mentions(atoms, literals).into_iter().collect();
-    // Those with the most freedom go last, when they can make up for the others.
-    order.sort_by_cached_key(|(read, literals)| {
-        Reverse((range(atoms, *read, literals, &Values::default()).tightness(), literals.len()))
-    });
+    let mentions = mentions(atoms, literals);
+    let mut order = order(atoms, &mentions);
     for _ in 0..ATTEMPTS {
         let mut values = Values::default();
-        let stuck = order.iter().position(|(read, literals)| {
-            let value = range(atoms, *read, literals, &values).roundest();
+        let stuck = order.iter().position(|read| {
+            let value = range(atoms, *read, &mentions[read], &values).roundest();
             value.map(|value| values.insert(*read, value)).is_none()
         });
         match stuck {
@@ -33,6 +31,26 @@ pub fn guess(atoms: &Atoms, literals: &[Literal]) -> Option<Values> {
         }
     }
     None
+}
+
+/// Bounded variables go first. The others follow their neighbours, and so can make up for them.
+fn order(atoms: &Atoms, mentions: &BTreeMap<usize, Vec<Literal>>) -> Vec<usize> {
+    let tightness = |read| range(atoms, read, &mentions[&read], &Values::default()).tightness();
+    let mut seeds: Vec<_> =
+        mentions.iter().map(|(&read, all)| (tightness(read), all.len(), read)).collect();
+    seeds.sort_by_key(|&(tightness, mentions, _)| Reverse((tightness, mentions)));
+    let (mut order, mut followed) = (IndexSet::<usize, FxBuildHasher>::default(), 0);
+    for (tightness, _, seed) in seeds {
+        while let Some(read) =
+            order.get_index(followed).filter(|_| tightness == 0 && order.len() < mentions.len())
+        {
+            let sums = mentions[read].iter().flat_map(|&literal| &atoms.form(literal).sum);
+            order.extend(sums.map(|(neighbour, _)| *neighbour));
+            followed += 1;
+        }
+        order.insert(seed);
+    }
+    order.into_iter().collect()
 }
 
 /// Moves each of the values, which satisfy the literals, to a nicer one that still does: the last

@@ -6,28 +6,21 @@ use z3::ast::{Bool, Int, Real};
 
 use super::{Finding, Values, greedy};
 use crate::logic::Rational;
+use crate::solver::groups::select;
 use crate::solver::normal::{Atoms, Literal};
 use crate::solver::{Budget, Undecided, smt};
 
-/// Nearly every check ends within this effort, which is too short to need a watcher.
+/// Nearly every check of few literals ends within this effort, which needs no watcher.
 const UNWATCHED_EFFORT: u32 = 50_000;
+const FEW_LITERALS: usize = 100;
 
+/// Z3 for one thread's checks. It starts on first need, which takes longer than most checks.
+#[derive(Default)]
 pub struct Linear {
-    solver: z3::Solver,
-    variables: FxHashMap<usize, Real>,
-    /// Assuming one of these asserts its literal.
-    switches: FxHashMap<Literal, Bool>,
+    quick: Option<Session>,
 }
 
 impl Linear {
-    pub fn new(atoms: &Atoms) -> Self {
-        // Integers are converted to reals here, so they need the mixed logic.
-        let solver =
-            smt::solver(if smt::logic(&atoms.reads) == "QF_LRA" { "QF_LRA" } else { "QF_LIRA" });
-        smt::limit(&solver, Some(UNWATCHED_EFFORT));
-        Self { solver, variables: FxHashMap::default(), switches: FxHashMap::default() }
-    }
-
     pub fn solve(
         &mut self,
         atoms: &Atoms,
@@ -35,27 +28,43 @@ impl Linear {
         budget: &Budget,
     ) -> Result<Finding, Undecided> {
         budget.check()?;
+        if literals.len() <= FEW_LITERALS {
+            let quick =
+                self.quick.get_or_insert_with(|| Session::new(atoms, Some(UNWATCHED_EFFORT)));
+            if let Ok(finding) = quick.solve(atoms, literals) {
+                return Ok(finding);
+            }
+            self.quick = None;
+        }
+        smt::watched(budget, || Session::new(atoms, None).solve(atoms, literals))?
+    }
+}
+
+struct Session {
+    solver: z3::Solver,
+    variables: FxHashMap<usize, Real>,
+    /// Assuming one of these asserts its literal.
+    switches: FxHashMap<Literal, Bool>,
+}
+
+impl Session {
+    fn new(atoms: &Atoms, effort: Option<u32>) -> Self {
+        // Integers are converted to reals here, so they need the mixed logic.
+        let logic = if smt::logic(&atoms.reads) == "QF_LRA" { "QF_LRA" } else { "QF_LIRA" };
+        let solver = smt::solver(logic, effort);
+        Self { solver, variables: FxHashMap::default(), switches: FxHashMap::default() }
+    }
+
+    fn solve(&mut self, atoms: &Atoms, literals: &[Literal]) -> Result<Finding, Undecided> {
         let switches: Vec<_> =
             literals.iter().map(|&literal| self.switch(atoms, literal)).collect();
-        let mut result = self.solver.check_assumptions(&switches);
-        let watched = result == SatResult::Unknown;
-        if watched {
-            smt::limit(&self.solver, None);
-            result = smt::watched(budget, || self.solver.check_assumptions(&switches))?;
-        }
-        let finding = match result {
-            SatResult::Sat => Finding::Values(self.values(atoms, literals)?.into()),
+        match self.solver.check_assumptions(&switches) {
+            SatResult::Sat => Ok(Finding::Values(self.values(atoms, literals)?.into())),
             SatResult::Unsat => {
-                let core = self.solver.get_unsat_core();
-                let used = literals.iter().zip(&switches).filter(|(_, on)| core.contains(on));
-                Finding::Clash(used.map(|(literal, _)| *literal).collect())
+                Ok(Finding::Clash(select(literals, &smt::core(&self.solver, &switches)).into()))
             }
-            SatResult::Unknown => return Err(smt::gave_up(&self.solver)),
-        };
-        if watched {
-            smt::limit(&self.solver, Some(UNWATCHED_EFFORT));
+            SatResult::Unknown => Err(smt::gave_up(&self.solver)),
         }
-        Ok(finding)
     }
 
     fn values(&self, atoms: &Atoms, literals: &[Literal]) -> Result<Values, Undecided> {

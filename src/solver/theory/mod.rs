@@ -37,8 +37,7 @@ pub struct Theory<'a> {
     findings: FxHashMap<Vec<Literal>, Finding>,
     cached: usize,
     clashes: Vec<Vec<Rc<[Literal]>>>,
-    /// Started on first need: that alone takes longer than most checks.
-    linear: Option<linear::Linear>,
+    linear: linear::Linear,
     pub z3_calls: u64,
     /// In the units of `Search::advance`.
     pub work: u64,
@@ -52,7 +51,7 @@ impl<'a> Theory<'a> {
             findings: FxHashMap::default(),
             cached: 0,
             clashes: vec![Vec::new(); atoms.linked.len()],
-            linear: None,
+            linear: linear::Linear::default(),
             z3_calls: 0,
             work: 0,
         }
@@ -109,8 +108,7 @@ impl<'a> Theory<'a> {
         }
         self.z3_calls += 1;
         self.work += 4000;
-        let linear = self.linear.get_or_insert_with(|| linear::Linear::new(self.atoms));
-        let finding = linear.solve(self.atoms, literals, self.budget)?;
+        let finding = self.linear.solve(self.atoms, literals, self.budget)?;
         if let Finding::Clash(clash) = &finding {
             clashes.push(clash.clone());
         }

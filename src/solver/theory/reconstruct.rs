@@ -9,10 +9,8 @@ use super::{Finding, Theory, Values, greedy, implying, tightest};
 use crate::logic::Step;
 use crate::signal::{Signal, Track};
 use crate::solver::Undecided;
+use crate::solver::budget::BYTES_PER_CHANGE;
 use crate::solver::normal::Literal;
-
-/// About what a run costs, here and later as a change of a signal.
-const BYTES_PER_RUN: usize = 200;
 
 #[derive(Clone)]
 struct Run {
@@ -64,7 +62,7 @@ impl Theory<'_> {
             }
             needs.count =
                 pattern.len().saturating_mul(repeats as usize).saturating_add(needs.count);
-            self.budget.check_holding(needs.count.saturating_mul(BYTES_PER_RUN))?;
+            self.budget.check_holding(needs.count.saturating_mul(BYTES_PER_CHANGE))?;
             for shift in (1..=repeats).map(|copy| copy * period).take_while(|_| !pattern.is_empty())
             {
                 let shifted =

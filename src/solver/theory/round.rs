@@ -88,11 +88,12 @@ impl Range {
     }
 }
 
-/// The power of ten of a number's first digit, or 1 for zero.
+/// The power of ten of a number's first digit, or 1 for zero. It stops at a thousand, or values
+/// would grow exponentially along a chain such as `a < b < c`.
 fn leading_unit(value: &Rational) -> Rational {
     let (value, ten) = (value.clone().abs(), Rational::from(10));
     let mut unit = Rational::ONE;
-    while &unit * &ten <= value {
+    while &unit * &ten <= value && unit < Rational::from(1000) {
         unit *= &ten;
     }
     while unit > value && !value.is_zero() {
