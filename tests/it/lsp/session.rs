@@ -124,6 +124,17 @@ fn a_conflict_stays_squiggled_while_another_block_is_typed() {
 }
 
 #[test]
+fn a_fixed_conflict_is_not_published_again_while_the_next_check_runs() {
+    let mut client = editor();
+    let mut buffer = client.open("untitled:1", CROSSING);
+    client.settle(&buffer);
+    let (old, new) = ("[0s, 10s] angle >= 80 }", "[0s, 1s] angle >= 80 }\n");
+    client.replace(&mut buffer, old, &(new.to_owned() + &hard_requirement()));
+    let published = client.wait(PUBLISH, |params| buffer.is_subject_of(params));
+    assert_eq!(published["diagnostics"], json!([]));
+}
+
+#[test]
 fn a_long_solve_blocks_nothing_and_ends_as_undecided() {
     let mut client =
         Client::start(json!({ "window": { "workDoneProgress": true } }), json!({ "timeout": 600 }));
