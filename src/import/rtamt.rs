@@ -280,8 +280,8 @@ impl<'a> Rtamt<'a> {
         let window = self.window(tree)?;
         if tree.text != "since" && !window.starts_now {
             self.output.note(
-                "RTAMT's `p until[a, b] q` needs p from now to the step before q, so for a above \
-                 0 it is `p until[a - 1, b - 1] next q`.",
+                "RTAMT's `until` needs its left side from now to the step before its right side \
+                 holds, so an interval that starts later is moved back a step, with `next` after it.",
             );
         }
         let until = |p: Code, q: Code| match window.starts_now {

@@ -34,6 +34,11 @@ impl<'a> Lowering<'a> {
                             ty.map_or(Slot::Failed, |t| Slot::Variable(site, t)),
                         );
                     }
+                    if !sound {
+                        let words =
+                            site.item.tokens.iter().map(|t| &site.item.text[t.span.range()]);
+                        self.half_declared.extend(words);
+                    }
                     if let Some(Type::Enum(values)) = ty {
                         self.declare_values(values);
                     }

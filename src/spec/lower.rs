@@ -36,6 +36,8 @@ pub struct Lowering<'a> {
     pub slots: Vec<Slot<'a>>,
     pub by_name: FxHashMap<&'a str, SymbolId>,
     pub unknown_names: FxHashSet<(FileId, usize, &'a str)>,
+    /// The words of declarations that have a syntax error, any of which may be meant as a name.
+    pub half_declared: FxHashSet<&'a str>,
     /// Whether a name with no declaration is a signal.
     pub infers: bool,
     /// Whether an include is missing, which may well hold all that seems undeclared.
@@ -123,6 +125,7 @@ impl<'a> Lowering<'a> {
             slots: Vec::new(),
             by_name: FxHashMap::default(),
             unknown_names: FxHashSet::default(),
+            half_declared: FxHashSet::default(),
             infers: !declares_signals && !incomplete,
             incomplete,
             time: Time::default(),

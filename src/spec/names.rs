@@ -40,6 +40,7 @@ impl<'a> Lowering<'a> {
 
     fn unknown(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {
         if self.incomplete
+            || self.half_declared.contains(name)
             || self.has_said_enough()
             || !self.unknown_names.insert((self.site.file, self.site.item.start, name))
         {
@@ -52,7 +53,7 @@ impl<'a> Lowering<'a> {
             (Some(likely), _) => format!("did you mean `{likely}`?"),
             (None, Want::Condition | Want::Number) => "declare it with `signal`".to_owned(),
             (None, Want::Constant) if matches!(&*name.to_lowercase(), "inf" | "infinity") => {
-                "operators are bounded, so give a number, or `horizon`".to_owned()
+                "intervals and ranges are finite, so give a number".to_owned()
             }
             (None, Want::Constant) => "define it with `const`".to_owned(),
             (None, Want::Member) => "add it to the values of the signal".to_owned(),

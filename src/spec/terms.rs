@@ -155,8 +155,8 @@ impl<'a> Lowering<'a> {
                 let message = "`min` and `max` take two terms or more, as in `max(x, y)`";
                 return self.fail(code::TYPE, span, message);
             }
-            (Function::Min, _) => -greatest(terms.into_iter().map(|term| -term).collect())?,
-            _ => greatest(terms)?,
+            (Function::Min, _) => balanced(terms, Term::lesser_of)?,
+            _ => balanced(terms, Term::greater_of)?,
         };
         Some(value_of((term, unit)))
     }
@@ -283,10 +283,10 @@ fn unsigned(expr: &Expr) -> &ExprKind {
 }
 
 /// A balanced tree, so that many terms do not make a deep one.
-fn greatest(mut terms: Vec<Term>) -> Option<Term> {
+fn balanced(mut terms: Vec<Term>, join: fn(Term, Term) -> Term) -> Option<Term> {
     if terms.len() <= 1 {
         return terms.pop();
     }
     let right = terms.split_off(terms.len() / 2);
-    Some(Term::greater_of(greatest(terms)?, greatest(right)?))
+    Some(join(balanced(terms, join)?, balanced(right, join)?))
 }

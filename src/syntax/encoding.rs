@@ -75,13 +75,20 @@ fn utf8(bytes: Vec<u8>, marked: bool) -> Result<Decoded, ReadError> {
     if bytes.contains(&0) {
         return Err(ReadError::Binary);
     }
-    // Symbols such as ≤ would be garbled if UTF-8 with one bad byte were read as a code page.
-    if marked || bytes.utf8_chunks().any(|chunk| chunk.valid().chars().any(|c| c.len_utf8() > 2)) {
+    if marked || is_mostly_utf8(bytes) {
         let before = String::from_utf8_lossy(&bytes[..error.utf8_error().valid_up_to()]);
         return Err(ReadError::Damaged("UTF-8", last_line(&before)));
     }
     let text = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
     Ok(Decoded { text, encoding: Encoding::Windows1252 })
+}
+
+/// To read such a text as a code page would garble the rest of it for the sake of a bad byte. A
+/// code page makes a two-byte sequence of UTF-8 only by chance, and a longer one hardly ever.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let damaged = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let sound = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    sound().any(|c| c.len_utf8() > 2) || sound().filter(|c| !c.is_ascii()).count() >= damaged
 }
 
 fn utf16(bytes: &[u8], marked: bool, big_endian: bool) -> Result<Decoded, ReadError> {
@@ -184,6 +191,7 @@ mod tests {
         assert!(
             refusal(b"x \xE2\x89\xA4 1\r\ny \xFF").contains("UTF-8 but for some bytes on line 2")
         );
+        assert!(refusal(b"caf\xC3\xA9 caf\xE9").contains("UTF-8 but for some bytes on line 1"));
         assert!(matches!(read_source(std::io::repeat(b'a')), Err(ReadError::TooLarge(..))));
     }
 }

@@ -165,8 +165,8 @@ fn warnings() {
 
 #[test]
 fn a_half_typed_item_leaves_the_others_lowered() {
-    let text = "signal p: bool\nsignal x: re\nlet a = p and\nrequirement A { (p\n\
-        requirement B { p }\nrequirement C { a; x > 1 }\nrequirement D { not p }";
+    let text = "signal p: bool\nsignal x: {on, \nlet a = p and\nrequirement A { (p\n\
+        requirement B { p }\nrequirement C { a; x == on }\nrequirement D { not p }";
     let spec = lower(text, Dialect::Stlr);
     let codes: Vec<_> = spec.diagnostics.iter().map(|diagnostic| diagnostic.code).collect();
     assert_eq!(codes, [code::SYNTAX; 3]);

@@ -171,6 +171,8 @@ fn a_syntax_error_says_what_to_do() {
         "requirement A { x < 1,5; G[0,2,5] p; x < 1,000 }",
         "requirement A { p\n q }",
         "requirement A { sin(x) > 0; p AND q; G[0, 5sec] p; alwys[0, 1] p }",
+        "requirement A { x <> 1; x =< 1; p <=> q; x in [0, 1]; G(0,5) p }",
+        "requirement A { G[0, T s] p; x > 1_000; x > 1.000,5; x > 1,000.5 }",
         "requirement A { }",
         "requirement A { p",
         "requirement SRS-4 { p }",
@@ -213,6 +215,17 @@ fn a_syntax_error_says_what_to_do() {
                 «AND» operators are in lower case; write `and`
                 «sec» `sec` is not a unit of time; use `ns`, `us`, `ms`, `s`, `min` or `h`, or multiply with `*`
                 «alwys» `alwys` is not an operator that takes an interval; use one such as `always`, `eventually` or `until`
+            requirement A { x <> 1; x =< 1; p <=> q; x in [0, 1]; G(0,5) p }
+                «<>» `<>` is written `!=`
+                «=<» `=<` is written `<=`
+                «<=>» `<=>` is written `<->`
+                «in» only a declaration has `in`; write `0 <= x <= 1`
+                «(» an interval stands in square brackets, as in `[0, 5]`
+            requirement A { G[0, T s] p; x > 1_000; x > 1.000,5; x > 1,000.5 }
+                «s» a unit follows only a number; write `* 1s`
+                «1_000» a number has no separators and one decimal point at most; write it as `1234.5`
+                «1.000,5» `1.000,5` looks like a decimal comma; write `1000.5`
+                «1,000.5» a number has no separators and one decimal point at most; write it as `1234.5`
             requirement A { }
                 «}» this block is empty; write a formula between its braces
             requirement A { p

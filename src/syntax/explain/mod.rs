@@ -1,5 +1,7 @@
 //! Words a syntax error from the tokens around the place where parsing stopped.
 
+mod slips;
+
 use super::ast::{Expr, Statement, Type};
 use super::limits::MAX_NESTING;
 use super::{Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
@@ -7,6 +9,8 @@ use super::{Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
 /// More errors than this in one item are rarely independent.
 const MOST_IN_AN_ITEM: usize = 5;
 
+const NO_SEPARATORS: &str =
+    "a number has no separators and one decimal point at most; write it as `1234.5`";
 const TWO_BOUNDS: &str = "an interval has two bounds with a comma between, as in `[0, 5]`";
 
 pub fn too_many_brackets(code: &[Token]) -> Option<SyntaxError> {
@@ -71,6 +75,7 @@ struct Failure<'a> {
 impl Failure<'_> {
     fn explain(&self) -> SyntaxError {
         self.bad_token()
+            .or_else(|| self.foreign_habit())
             .or_else(|| self.decimal_comma())
             .or_else(|| self.outside_formula())
             .unwrap_or_else(|| self.in_formula())
@@ -111,51 +116,8 @@ impl Failure<'_> {
         open
     }
 
-    fn bad_token(&self) -> Option<SyntaxError> {
-        let span = self.after.first().filter(|token| token.kind == Kind::Invalid)?.span;
-        let first = self.text[span.range()].chars().next()?;
-        Some(match first {
-            '/' => SyntaxError::new(
-                Span::new(span.start, span.start + 2),
-                "this comment never ends; close it with `*/`",
-            ),
-            '"' | '“' | '”' | '„' => self.error("this string never ends; close it with `\"`"),
-            '\'' | '‘' | '’' => {
-                self.error("a name or a path is quoted with `\"`, not with `'`")
-            }
-            '∞' => self.error("operators are bounded; give a number, or `horizon`"),
-            '^' | '²' | '³' => self.error("terms are linear, so they have no powers; remove it"),
-            '.' => self.error("a name cannot hold a `.`; use `_`, or quote the name of a block"),
-            '%' | '°' => self.error(format!("values have no units; remove the `{first}`")),
-            _ => self.error(format!(
-                "the character `{}` (U+{:04X}) has no meaning here; remove it",
-                first.escape_debug(),
-                u32::from(first)
-            )),
-        })
-    }
-
-    /// Finds `1,5` at the failure, or earlier in the same square brackets.
-    fn decimal_comma(&self) -> Option<SyntaxError> {
-        self.found().filter(|kind| *kind == Kind::Comma)?;
-        let square = self.open().pop().filter(|&i| self.before[i].kind == Kind::OpenSquare);
-        let from = square.unwrap_or(self.before.len().saturating_sub(1));
-        let near: Vec<_> = self.before[from..].iter().chain(self.after.iter().take(2)).collect();
-        let span = near.windows(3).rev().find_map(|three| {
-            let kinds = [three[0].kind, three[1].kind, three[2].kind];
-            let joined = three[0].span.end + 1 == three[2].span.start;
-            (kinds == [Kind::Number, Kind::Comma, Kind::Number] && joined)
-                .then(|| three[0].span.to(three[2].span))
-        })?;
-        let written = &self.text[span.range()];
-        let (with_point, joined) = (written.replace(',', "."), written.replace(',', ""));
-        let message = format!("`{written}` looks like a decimal comma; write `{with_point}`");
-        Some(match written.split_once(',') {
-            Some((whole, digits)) if digits.len() == 3 && whole != "0" => {
-                SyntaxError::new(span, format!("{message}, or `{joined}` if it marks thousands"))
-            }
-            _ => SyntaxError::new(span, message).replacing(span, with_point),
-        })
+    fn is_in_interval(&self) -> bool {
+        self.open().pop().is_some_and(|index| self.before[index].kind == Kind::OpenSquare)
     }
 
     /// An error in the frame of an item: its keyword, name, type or attributes.
@@ -233,7 +195,7 @@ impl Failure<'_> {
         };
         let previous = self.quote(last.span);
         let open = self.open().pop().map(|index| (index, self.before[index]));
-        let in_interval = open.is_some_and(|(_, token)| token.kind == Kind::OpenSquare);
+        let in_interval = self.is_in_interval();
         let lacks_comma = in_interval && open.is_some_and(|(at, _)| !self.has_comma_after(at));
         match (last.kind, self.found()) {
             (_, Some(Kind::Assign)) if last.kind.ends_operand() => {
@@ -327,14 +289,15 @@ impl Failure<'_> {
             (_, Kind::Name) if Kind::reserved(&word).is_some_and(Kind::is_connective) => self
                 .error(format!("operators are in lower case; write `{word}`"))
                 .replacing(found.span, word),
+            (Kind::Number, kind)
+                if !found.starts_line && (kind == Kind::Number || word.starts_with('_')) =>
+            {
+                SyntaxError::new(last.span.to(found.span), NO_SEPARATORS)
+            }
             (Kind::Number, Kind::Name) if adjacent => self.error(format!(
                 "{here} is not a unit of time; use `ns`, `us`, `ms`, `s`, `min` or `h`, or \
                  multiply with `*`"
             )),
-            (Kind::Number, Kind::Number) if !found.starts_line => SyntaxError::new(
-                last.span.to(found.span),
-                "a number has no separators and one decimal point at most; write it as `1234.5`",
-            ),
             _ if found.starts_line && self.before.iter().any(|t| t.kind == Kind::OpenBrace) => self
                 .error(format!("{here} starts another formula; end the one before it with `;`"))
                 .replacing(Span::at(last.span.end), ";"),
