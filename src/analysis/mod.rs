@@ -18,6 +18,7 @@ mod repair;
 mod report;
 mod story;
 mod trigger;
+mod variation;
 mod window;
 mod witness;
 mod wording;

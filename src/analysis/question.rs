@@ -54,7 +54,8 @@ fn answer(
             let message = match &culprits.blocks[..] {
                 [] => format!("the scenario `{name}` is impossible by itself{given}; loosen it"),
                 blocks => format!(
-                    "the scenario `{name}` is ruled out by {}{given}; loosen it or what rules it out",
+                    "the scenario `{name}` is ruled out by {}{given}; loosen it or what rules \
+                     it out",
                     block_names(spec, blocks)
                 ),
             };

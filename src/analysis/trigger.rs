@@ -79,7 +79,7 @@ impl Trigger {
     }
 
     /// Like `fires`, but so early that the response is due before its `always` ends. Also gives
-    /// the last such step. There is none for a response that takes no time, or under another operator.
+    /// the last such step. Only a response that takes time, right under one `always`, has one.
     pub fn fires_early(&self) -> Option<(Formula, Step)> {
         let [Link::Always(Interval { lo, hi })] = self.path[..] else { return None };
         let last = Some(hi - self.response.horizon()).filter(|last| (lo..hi).contains(last))?;

@@ -12,6 +12,7 @@ use crate::render::{self, Size};
 pub struct Args {
     /// The file that the first line describes: `stronger` means that it implies B
     a: PathBuf,
+    /// The file to compare it with
     b: PathBuf,
     /// How to write the signals that tell the files apart
     #[arg(long, value_enum, default_value_t)]

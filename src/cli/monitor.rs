@@ -24,6 +24,7 @@ pub struct Args {
     file: PathBuf,
     /// A CSV file with a time column and a column for each signal
     trace: PathBuf,
+    /// How to write the results
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Take the last row to hold forever, as it does in a witness
@@ -127,7 +128,12 @@ fn object(rows: &[(String, Finding)], worst: Outcome, trace: &Trace) -> Value {
     let requirement = |(name, Finding { outcome, margin }): &(String, Finding)| {
         let step = if let Outcome::Violated(step) = outcome { Some(step) } else { None };
         // JSON has no infinity, so a margin that no number affects becomes null.
-        json!({"name": name, "verdict": verdict(*outcome), "robustness": rounded(*margin), "first_violation": step})
+        json!({
+            "name": name,
+            "verdict": verdict(*outcome),
+            "robustness": rounded(*margin),
+            "first_violation": step,
+        })
     };
     json!({
         "verdict": verdict(worst),

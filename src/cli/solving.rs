@@ -1,5 +1,6 @@
 //! The flags of the commands that solve, and the watchdog that upholds their time limit.
 
+use std::num::NonZeroUsize;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
@@ -19,8 +20,8 @@ pub struct Solving {
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     timeout: Duration,
     /// Give up when a search holds about this much
-    #[arg(long, value_name = "MIB", default_value_t = 800, value_parser = clap::value_parser!(u32).range(1..))]
-    memory: u32,
+    #[arg(long, value_name = "MIB", default_value = "800")]
+    memory: NonZeroUsize,
     /// How to decide satisfiability
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
@@ -49,7 +50,7 @@ impl Solving {
         progress: impl Fn() -> (usize, usize),
     ) -> Result<T, Failure> {
         let (start, (sender, receiver)) = (Instant::now(), channel());
-        let memory = (self.memory as usize).saturating_mul(1 << 20);
+        let memory = self.memory.get().saturating_mul(1 << 20);
         let budget = Budget::unlimited().with_time(self.timeout).with_memory(memory);
         let solver = Solver::new(self.options());
         // The result is sent before the solver's caches are dropped.

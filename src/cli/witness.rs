@@ -1,5 +1,6 @@
 //! `stlr witness`: an example signal.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::input::Reading;
@@ -13,6 +14,7 @@ use crate::spec::Spec;
 pub struct Args {
     /// A file of requirements, or - for standard input
     file: PathBuf,
+    /// How to write the signal
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Exercise this block: its trigger fires and its response follows
@@ -22,8 +24,8 @@ pub struct Args {
     #[arg(long, requires = "block")]
     violating: bool,
     /// Show the Nth example; each differs from those before it
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
-    example: u16,
+    #[arg(long, value_name = "N", default_value = "1")]
+    example: NonZeroUsize,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -45,7 +47,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let (shown, text) = solving.run(move |solver, budget| {
         let spec = reading.valid_spec(&file)?;
         let block = block.map(|name| named(&spec, &name)).transpose()?;
-        let wanted = Wanted { violating, variation: usize::from(nth - 1) };
+        let wanted = Wanted { violating, variation: nth.get() - 1 };
         let shown = example(&spec, solver, budget, block, wanted).map_err(|why| match why {
             NoExample::Undecided(why) => undecided(why),
             NoExample::Impossible => {

@@ -49,22 +49,25 @@ impl Cell {
     }
 
     pub fn number(text: &str, decimal_comma: bool) -> Result<Self, String> {
-        let (point, other) = if decimal_comma { (b',', '.') } else { (b'.', ',') };
-        let read = Self::short(text.as_bytes(), point);
-        read.or_else(|| Some(Self::Other(long(&text.replace('−', "-"), point.into())?.into()))).ok_or_else(|| {
-            let digits = text.replace([other, point.into(), ' ', '\u{a0}', '\u{202f}', '\''], "");
-            let numeric = Self::short(digits.as_bytes(), point).is_some();
-            match (numeric, text.contains(other), decimal_comma) {
-                (true, true, false) => {
-                    "its comma may mark decimals or thousands; pass --decimal-comma, or save the \
-                     numbers with a decimal point and no thousands separator"
-                }
-                (true, true, true) => "with --decimal-comma a number cannot hold a point",
-                (true, false, _) => "write the number with no thousands separator",
-                _ => "write a number of at most 1000 digits, such as 1.5, 2e-3 or 1/3, with no unit",
-            }
-            .to_owned()
-        })
+        let point = if decimal_comma { b',' } else { b'.' };
+        let other = || Some(Self::Other(long(&text.replace('−', "-"), point.into())?.into()));
+        let read = Self::short(text.as_bytes(), point).or_else(other);
+        read.ok_or_else(|| Self::advice(text, decimal_comma).to_owned())
+    }
+
+    /// What to do about text that is not a number.
+    fn advice(text: &str, decimal_comma: bool) -> &'static str {
+        let digits = text.replace([',', '.', ' ', '\u{a0}', '\u{202f}', '\''], "");
+        if Self::short(digits.as_bytes(), b'.').is_none() {
+            "write a number of at most 1000 digits, such as 1.5, 2e-3 or 1/3, with no unit"
+        } else if decimal_comma && text.contains('.') {
+            "with --decimal-comma a number cannot hold a point"
+        } else if !decimal_comma && text.contains(',') {
+            "its comma may mark decimals or thousands; pass --decimal-comma, or save the numbers \
+             with a decimal point and no thousands separator"
+        } else {
+            "write the number with no thousands separator"
+        }
     }
 
     /// The numbers that loggers write, with no allocation.

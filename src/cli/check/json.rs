@@ -20,23 +20,35 @@ pub fn object(checked: &Checked) -> Value {
                 "message": why.message, "related": [], "fixes": [],
             });
             let verdict = why.verdict.to_string();
-            return json!({"file": file, "verdict": verdict, "conflicts": [], "diagnostics": [diagnostic], "blocks": []});
+            return json!({
+                "file": file,
+                "verdict": verdict,
+                "conflicts": [],
+                "diagnostics": [diagnostic],
+                "blocks": [],
+            });
         }
     };
     let block = |(block, status): (&Block, &Status)| {
         let (status, because) = described(status);
         let because = Vec::from_iter(because.iter().map(|&other| &spec.blocks[other].name));
-        let mut object = json!({"name": block.name, "kind": block.kind.keyword(), "status": status, "because": because});
+        let mut object = json!({
+            "name": block.name,
+            "kind": block.kind.keyword(),
+            "status": status,
+            "because": because,
+        });
         if let Some((_, example)) = counterexamples.iter().find(|(name, _)| *name == block.name) {
             object["counterexample"] = render::json(example);
         }
         object
     };
+    let diagnostics = all_diagnostics(spec, report);
     json!({
         "file": file,
         "verdict": report.verdict.to_string(),
         "conflicts": conflict_names(spec, report),
-        "diagnostics": Vec::from_iter(all_diagnostics(spec, report).iter().map(|d| diagnostic(spec, d))),
+        "diagnostics": Vec::from_iter(diagnostics.iter().map(|d| diagnostic(spec, d))),
         "blocks": Vec::from_iter(spec.blocks.iter().zip(&report.statuses).map(block)),
     })
 }
@@ -51,7 +63,11 @@ fn diagnostic(spec: &Spec, diagnostic: &Diagnostic) -> Value {
             fix.edits.iter().map(|edit| placed(spec, edit.place, json!({"text": edit.text})));
         json!({"title": fix.title, "edits": Vec::from_iter(edits)})
     });
-    let object = json!({"code": diagnostic.code, "severity": severity_name(diagnostic.severity), "block": diagnostic.block});
+    let object = json!({
+        "code": diagnostic.code,
+        "severity": severity_name(diagnostic.severity),
+        "block": diagnostic.block,
+    });
     let mut object = placed(spec, diagnostic.place, object);
     object["message"] = diagnostic.message.as_str().into();
     object["related"] = related.collect();

@@ -24,6 +24,7 @@ pub struct Args {
     /// Files, folders to search, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+    /// How to write the results
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Fail on warnings too
@@ -39,7 +40,6 @@ pub struct Args {
 enum Format {
     #[default]
     Text,
-    /// One object a line, one for each file
     Json,
     Sarif,
 }

@@ -10,14 +10,18 @@ use crate::api::{Location, all_diagnostics};
 use crate::cli::draw::severity_name;
 use crate::spec::{Diagnostic, Edit, Place, Spec};
 
+const SCHEMA: &str =
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
 pub fn log(results: Vec<Value>) -> Value {
     let codes = BTreeSet::from_iter(results.iter().filter_map(|result| result["ruleId"].as_str()));
     let rules = Vec::from_iter(codes.into_iter().map(|code| json!({"id": code})));
+    let driver = json!({"name": "stlr", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
     json!({
-        "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
+        "$schema": SCHEMA,
         "version": "2.1.0",
         "runs": [{
-            "tool": {"driver": {"name": "stlr", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
+            "tool": {"driver": driver},
             "columnKind": "unicodeCodePoints",
             "newlineSequences": ["\r\n", "\n", "\r"],
             "results": results,
@@ -49,18 +53,28 @@ fn result(spec: &Spec, diagnostic: &Diagnostic) -> Value {
         json!({"artifactLocation": artifact(at.file.as_deref()), "region": region(&at)})
     };
     let related = diagnostic.related.iter().enumerate().map(|(id, link)| {
-        json!({"id": id, "physicalLocation": physical(link.place), "message": message(&link.message)})
+        json!({
+            "id": id,
+            "physicalLocation": physical(link.place),
+            "message": message(&link.message),
+        })
     });
     let change = |edits: &[Edit]| {
         let replacements = edits.iter().map(|edit| {
-            json!({"deletedRegion": region(&Location::of(spec, edit.place)), "insertedContent": {"text": edit.text}})
+            json!({
+                "deletedRegion": region(&Location::of(spec, edit.place)),
+                "insertedContent": {"text": edit.text},
+            })
         });
         let file = spec.files[edits[0].place.file.0].path.as_deref();
         json!({"artifactLocation": artifact(file), "replacements": Vec::from_iter(replacements)})
     };
     let fixes = diagnostic.fixes.iter().map(|fix| {
         let by_file = fix.edits.chunk_by(|a, b| a.place.file == b.place.file);
-        json!({"description": message(&fix.title), "artifactChanges": Vec::from_iter(by_file.map(change))})
+        json!({
+            "description": message(&fix.title),
+            "artifactChanges": Vec::from_iter(by_file.map(change)),
+        })
     });
     json!({
         "ruleId": diagnostic.code,
@@ -78,7 +92,12 @@ fn message(text: &str) -> Value {
 }
 
 fn region(at: &Location) -> Value {
-    json!({"startLine": at.line, "startColumn": at.column, "endLine": at.end_line, "endColumn": at.end_column})
+    json!({
+        "startLine": at.line,
+        "startColumn": at.column,
+        "endLine": at.end_line,
+        "endColumn": at.end_column,
+    })
 }
 
 /// A relative path stays relative, so that it can be matched with a repository.

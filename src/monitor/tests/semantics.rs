@@ -45,8 +45,9 @@ fn recorded(formula: &Formula, signal: &Signal, end: Step) -> Trace {
 
 #[test]
 fn a_held_trace_has_the_truth_of_the_reference_and_the_defined_margin() {
-    for seed in seeds(400) {
-        let generator = &mut Generator { extended: true, numbers: true, ..Generator::new(seed) };
+    for seed in seeds(300) {
+        let generator =
+            &mut Generator { long: 4, extended: true, numbers: true, ..Generator::new(seed) };
         let formula = generator.formula(3);
         let signal = random_signal(&formula, &Signal::default(), 0, generator);
         let Finding { outcome, margin } = monitor(&formula, &recorded(&formula, &signal, 19), true);
