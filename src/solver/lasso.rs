@@ -21,7 +21,7 @@ const PERIODS: [Step; 9] = [4, 12, 30, 60, 120, 300, 600, 1200, 3000];
 /// An interval keeps this many periods: the lead-in, one to look back on, and one that repeats.
 const PERIODS_KEPT: Step = 3;
 /// A period is given up after this many times the work that it took to encode.
-const PATIENCE: u64 = 8;
+const PATIENCE: u64 = 6;
 
 pub struct Lasso<'a> {
     problem: &'a Problem<'a>,

@@ -75,7 +75,8 @@ impl Solver {
     /// Like `decide`, but the witness depends on the formulas alone, so it is fit to show.
     pub fn example(&self, formulas: &[Formula], budget: &Budget) -> Answer {
         match self.quickest(formulas, budget) {
-            Ok(Verdict::Sat(_)) => self.reproducible(formulas, budget).into(),
+            // Where only the race finds one in time, any witness is better than none.
+            Ok(found @ Verdict::Sat(_)) => self.reproducible(formulas, budget).or(Ok(found)).into(),
             other => other.into(),
         }
     }

@@ -46,13 +46,15 @@ pub fn core(solver: &z3::Solver, assumptions: &[Bool]) -> Vec<usize> {
 /// Calls Z3 while another thread watches the budget, and interrupts it when that runs out.
 pub fn watched<T>(budget: &Budget, call: impl FnOnce() -> T) -> Result<T, Undecided> {
     let context = Context::thread_local();
-    let handle = context.handle();
+    // The count is of the whole process, in which other threads keep contexts too.
+    let (handle, before) = (context.handle(), allocated());
     let (finished, watch) = channel::<()>();
     let (result, stopped) = std::thread::scope(|scope| {
         let watcher = scope.spawn(move || {
             let mut stopped = Ok(());
             while watch.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                stopped = stopped.and_then(|()| budget.check_holding(allocated()));
+                stopped =
+                    stopped.and_then(|()| budget.check_holding(allocated().saturating_sub(before)));
                 if stopped.is_err() {
                     handle.interrupt();
                 }

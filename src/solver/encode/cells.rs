@@ -14,7 +14,10 @@ use crate::solver::{Budget, Engine, Undecided};
 const WORK_TO_BEGIN: u64 = 2000;
 const Z3_FACTOR: u64 = 20;
 const WORK_PER_GATE: u64 = 12;
-const WORK_PER_STALL: u64 = 300_000;
+
+pub const MOST_DOUBLINGS: u32 = 10;
+/// A grid that is not exact is given up after this many stalls, and a few more for a fine one.
+const PATIENCE: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refinement {
@@ -28,7 +31,8 @@ pub enum Refinement {
 
 /// One circuit, in a solver.
 pub trait Attempt {
-    fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided>;
+    /// It tries twice as hard for each time that it has stalled.
+    fn solve(&mut self, stalls: u32, theory: &mut Theory) -> Result<Outcome, Undecided>;
 }
 
 pub enum Outcome {
@@ -73,6 +77,10 @@ impl<'a> Cells<'a> {
         self.problem.options.engine == Engine::Smt || !self.problem.normal.atoms.are_local
     }
 
+    fn patience(&self) -> u32 {
+        if self.needs_z3() { 2 } else { PATIENCE + self.level / 2 }
+    }
+
     fn work_to_begin(&self, gates: u64) -> u64 {
         (WORK_TO_BEGIN + WORK_PER_GATE * gates) * if self.needs_z3() { Z3_FACTOR } else { 1 }
     }
@@ -112,10 +120,10 @@ impl<'a> Cells<'a> {
     }
 
     fn solve(&mut self, theory: &mut Theory, mut work: u64) -> Result<Progress, Undecided> {
-        let needs_z3 = self.needs_z3();
+        let (work_to_stall, patience) = (self.next_work(), self.patience());
         let Some(current) = &mut self.current else { return self.begin(theory) };
         let before = theory.work;
-        let outcome = current.attempt.solve(theory)?;
+        let outcome = current.attempt.solve(current.stalls, theory)?;
         work += 2 * current.gates + theory.work - before;
         let is_over = match outcome {
             Outcome::Model(Some(signal)) => return Ok(Progress::Decided(Verdict::Sat(signal))),
@@ -125,11 +133,10 @@ impl<'a> Cells<'a> {
             Outcome::Model(None) | Outcome::NoModel(_) => true,
             Outcome::Refined => false,
             Outcome::Stalled => {
-                work += WORK_PER_STALL
-                    * if needs_z3 { 3u64.saturating_pow(current.stalls).min(1 << 30) } else { 1 };
+                work += work_to_stall;
                 current.stalls += 1;
                 // A finer grid may be easier than one that only just fails.
-                !current.is_exact && current.stalls > if needs_z3 { 1 } else { self.level }
+                !current.is_exact && current.stalls > patience
             }
         };
         if is_over {
@@ -142,7 +149,12 @@ impl<'a> Cells<'a> {
 
 impl Search for Cells<'_> {
     fn next_work(&self) -> u64 {
-        if self.current.is_some() { 0 } else { self.work_to_begin(self.expected_gates) }
+        match &self.current {
+            Some(current) => {
+                self.work_to_begin(current.gates) << current.stalls.min(MOST_DOUBLINGS) >> 1
+            }
+            None => self.work_to_begin(self.expected_gates),
+        }
     }
 
     fn advance(&mut self, theory: &mut Theory) -> Result<Progress, Undecided> {

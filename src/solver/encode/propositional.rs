@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::cells::{Attempt, Outcome};
+use super::cells::{Attempt, MOST_DOUBLINGS, Outcome};
 use super::clauses::Clauses;
 use super::unroll::{Aim, Input, Unrolled};
 use crate::signal::Signal;
@@ -14,7 +14,7 @@ use crate::solver::normal::{Atoms, Literal};
 use crate::solver::theory::{Needs, Theory, implying, tightest};
 use crate::solver::{Budget, Undecided};
 
-const CONFLICTS_PER_SLICE: i32 = 1000;
+const FIRST_CONFLICTS: i32 = 32;
 
 struct Watch(Budget);
 
@@ -139,8 +139,10 @@ impl<'a> Propositional<'a> {
 }
 
 impl Attempt for Propositional<'_> {
-    fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided> {
-        self.solver.set_limit("conflicts", CONFLICTS_PER_SLICE).expect("CaDiCaL has this limit");
+    fn solve(&mut self, stalls: u32, theory: &mut Theory) -> Result<Outcome, Undecided> {
+        self.solver
+            .set_limit("conflicts", FIRST_CONFLICTS << stalls.min(MOST_DOUBLINGS))
+            .expect("CaDiCaL has this limit");
         let result = self.solver.solve_with(self.assumptions.iter().copied());
         self.budget.check()?;
         match result {

@@ -104,7 +104,7 @@ fn boolean(literal: i32) -> String {
 
 pub struct QuantifierFree<'a> {
     encoding: Encoding,
-    effort: Option<u32>,
+    first_effort: Option<u32>,
     budget: &'a Budget,
 }
 
@@ -118,24 +118,24 @@ impl<'a> QuantifierFree<'a> {
         let takes_turns = problem.options.engine == Engine::Auto;
         let effort =
             u32::try_from(FIRST_EFFORT + EFFORT_PER_BYTE * encoding.script.text.len()).ok();
-        Ok(Self { encoding, effort: effort.filter(|_| takes_turns), budget })
+        Ok(Self { encoding, first_effort: effort.filter(|_| takes_turns), budget })
     }
 }
 
 impl Attempt for QuantifierFree<'_> {
-    fn solve(&mut self, theory: &mut Theory) -> Result<Outcome, Undecided> {
+    fn solve(&mut self, stalls: u32, theory: &mut Theory) -> Result<Outcome, Undecided> {
+        // Z3 starts afresh each time, so its effort never stops growing.
+        let effort =
+            self.first_effort.and_then(|first| first.checked_mul(2u32.checked_pow(stalls)?));
         let Unrolled { aim, is_exact, .. } = self.encoding.unrolled;
-        Ok(match self.encoding.script.ask(self.effort, self.budget)? {
+        Ok(match self.encoding.script.ask(effort, self.budget)? {
             Reply::Model(_) if aim == Aim::Refutation && !is_exact => Outcome::Model(None),
             Reply::Model(model) => {
                 Outcome::Model(Some(self.encoding.signal(&model, theory, self.budget)?))
             }
             Reply::Core(core) => Outcome::NoModel(core),
-            Reply::Unknown(why) => {
-                // Z3 starts afresh each time, so it is stopped less and less often.
-                self.effort = self.effort.ok_or(why)?.checked_mul(3);
-                Outcome::Stalled
-            }
+            Reply::Unknown(_) if effort.is_some() => Outcome::Stalled,
+            Reply::Unknown(why) => return Err(why),
         })
     }
 }

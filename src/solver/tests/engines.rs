@@ -84,8 +84,8 @@ fn the_basic_tableau_agrees_with_the_reference() {
 fn jump_is_right_with_long_intervals_under_nesting() {
     let mut jumps = 0;
     assert_balanced(seeds(400).map(|seed| {
-        let formulas =
-            Generator { long: 30, numbers: false, ..Generator::new(seed) }.formulas(5, 3);
+        let formulas = Generator { long: 12 << (seed % 3), numbers: false, ..Generator::new(seed) }
+            .formulas(5, 3);
         let expected = reference::satisfiable(&formulas);
         check(
             Engine::Tableau,
