@@ -1,9 +1,13 @@
 .PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt
+.PHONY: bench bench-suite bench-typing bench-analyses
 
 NODE_MODULES = editors/vscode/node_modules/.package-lock.json
 NODE_BIN = $(abspath editors/vscode/node_modules/.bin)
 VSIX = target/stlr.vsix
 TOOLS = $(abspath target/tools)
+# The formulas that `make bench` runs, and those of them that the ablation runs.
+FOLDER = ../shared/benchmarks
+ABLATED = $(if $(wildcard $(FOLDER)/paper),--only paper)
 
 demo: setup
 	cargo build --locked
@@ -45,6 +49,19 @@ test-rtamt: setup
 	python3 -m pip install --quiet --disable-pip-version-check --upgrade \
 		--target $(TOOLS)/python --requirement tests/rtamt/requirements.txt
 	PYTHONPATH=$(TOOLS)/python python3 tests/rtamt/compare.py "$${CARGO_TARGET_DIR:-target}/debug/stlr"
+
+# For example: make bench FOLDER=formulas ARGS="--timeout 10 --peer 'other=other-tool {}'"
+bench: bench-suite bench-typing bench-analyses
+
+bench-suite: setup
+	cargo bench --locked --bench suite -- $(FOLDER) $(ARGS)
+	cargo bench --locked --bench suite -- $(FOLDER) $(ABLATED) --ablation --out target/bench/ablation
+
+bench-typing: setup
+	cargo bench --locked --bench typing
+
+bench-analyses: setup
+	cargo bench --locked --bench analyses -- $(wildcard $(FOLDER)/paper/avionics.stl)
 
 # The npm package of this name downloads its binary from outside the registry.
 $(TOOLS)/bin/tree-sitter:

@@ -89,3 +89,8 @@ fn the_import_reference_is_true() {
 fn the_limits_are_true() {
     run_page("docs/limits.md");
 }
+
+#[test]
+fn the_readme_is_true() {
+    run_page("README.md");
+}
