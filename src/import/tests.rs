@@ -78,10 +78,10 @@ fn rtamt_keeps_its_meaning() {
 #[test]
 fn c2po_keeps_its_meaning() {
     let frames = [
-        "STRUCT P: { on: bool; v: int[]; }; ENUM E: {Off, Hot: 7, On};
-         INPUT a, b, c: bool; x: float; n: int[2];
+        "STRUCT P: { on: bool; v: int[]; }; ENUM E: {Off, Hot: 7, On}; Fan: {Off: 5};
+         INPUT a, b, c: bool; x: float; n: int[2]; fan: Fan;
          DEFINE p := P(a, n); d := x - prev(3.0, x); FTSPEC $;",
-        "signal a, b, c: bool signal x: real signal n_0, n_1: int let first = !prev true \
+        "signal a, b, c: bool signal x: real signal n_0, n_1, fan: int let first = !prev true \
          requirement P { G ($) }",
     ];
     let cases = [
@@ -97,6 +97,7 @@ fn c2po_keeps_its_meaning() {
             "first & 1 > x | once[1, 1] first & 2 > x | !once[0, 1] first & prev(x, 2) > x",
         ),
         ("p.on && foreach(i: p.v)(i != On + 7 / 2)", "a & n_0 != 4 & n_1 != 4"),
+        ("Off == prev(Off, fan)", "first & 5 == 5 | !first & 5 == prev(fan)"),
         ("n[0..1] <= {Hot, n[0]}", "n_0 <= 7 & n_1 <= n_0"),
         ("foratmost(e: {a, b, c}, 1)(e)", "!(a & (b | c) | b & c)"),
     ];

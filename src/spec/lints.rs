@@ -31,8 +31,11 @@ impl<'a> Site<'a> {
 
 impl<'a> Lowering<'a> {
     pub fn lint(&mut self, blocks: &[Block]) {
+        let may_hide_a_use = self.incomplete
+            || !self.unknown_names.is_empty()
+            || self.sites.iter().any(|site| !site.item.errors.is_empty());
         // A file with no blocks is there to be included, and its users are not known.
-        let finds_unused = !blocks.is_empty() && !self.incomplete;
+        let finds_unused = !blocks.is_empty() && !may_hide_a_use;
         for &site in self.sites {
             self.site = site;
             site.item.attributes.iter().for_each(|attribute| self.check_attribute(attribute));
@@ -41,8 +44,7 @@ impl<'a> Lowering<'a> {
                 Some(Statement::Definition { name, .. }) => std::slice::from_ref(name),
                 _ => &[],
             };
-            let is_own = site.file == FileId::ROOT && site.item.errors.is_empty();
-            if finds_unused && is_own && !site.allows(code::UNUSED) {
+            if finds_unused && site.file == FileId::ROOT && !site.allows(code::UNUSED) {
                 (0..names.len()).for_each(|index| self.lint_unused(names, index));
             }
         }

@@ -81,7 +81,9 @@ impl<'a> C2po<'a> {
                     Code::quantity(&symbol, None)
                 };
                 symbols.push(symbol);
-                Ok(Object::Scalar(Scalar::new(code, ty == "int")))
+                let mut scalar = Scalar::new(code, !matches!(ty, "bool" | "float"));
+                scalar.enumeration = self.enums.get_index_of(ty);
+                Ok(Object::Scalar(scalar))
             }
             [inner @ .., Some(length @ 1..)] if inner.len() < MOST => {
                 let element =
@@ -107,9 +109,7 @@ impl<'a> C2po<'a> {
                 self.used.insert(name);
                 match self.names.get(name) {
                     Some(object) => Ok(object.clone()),
-                    None => {
-                        refuse(tree.span, format!("`{name}` is not declared; add it under `INPUT`"))
-                    }
+                    None => self.only_member(tree),
                 }
             }
             (Shape::Set, _) => Ok(Object::Array(self.parts(tree)?)),
@@ -129,6 +129,35 @@ impl<'a> C2po<'a> {
         };
         self.output.spend(8 + size, tree.span)?;
         Ok(object)
+    }
+
+    fn only_member(&mut self, name: &Tree) -> Result<Object<'a>> {
+        self.output.spend(self.enums.len(), name.span)?;
+        let mut members = self.enums.values().filter_map(|members| members.get(name.text));
+        let advice = match (members.next(), members.next()) {
+            (Some(only), None) => return Ok(Object::Scalar(only.clone())),
+            (None, _) => "is not declared; add it under `INPUT`",
+            _ => "is in several enumerations; compare it with an input of one of them",
+        };
+        refuse(name.span, format!("`{}` {advice}", name.text))
+    }
+
+    /// Two operands, of which one may be a member of the other's enumeration.
+    pub fn pair(&mut self, left: &Tree<'a>, right: &Tree<'a>) -> Result<[Object<'a>; 2]> {
+        let [first, second] =
+            [left, right].map(|t| t.shape == Shape::Name && !self.names.contains_key(t.text));
+        let swaps = first && !second;
+        let (typed, other) = if swaps { (right, left) } else { (left, right) };
+        let typed = self.object(typed)?;
+        let member = match &typed {
+            Object::Scalar(Scalar { enumeration: Some(index), .. }) if first || second => {
+                self.enums[*index].get(other.text).cloned()
+            }
+            _ => None,
+        };
+        let other =
+            member.map_or_else(|| self.object(other), |member| Ok(Object::Scalar(member)))?;
+        Ok(if swaps { [other, typed] } else { [typed, other] })
     }
 
     fn parts(&mut self, tree: &Tree<'a>) -> Result<Parts<'a>> {

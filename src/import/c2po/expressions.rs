@@ -12,13 +12,15 @@ use crate::syntax::Span;
 pub struct Scalar {
     pub code: Code,
     is_int: bool,
+    /// The index of its type, if that is an enumeration.
+    pub enumeration: Option<usize>,
     /// What a term is at step 0, step 1 and so on, while a `prev` in it gives its initial value.
     early: Vec<Code>,
 }
 
 impl Scalar {
     pub fn new(code: Code, is_int: bool) -> Self {
-        Self { code, is_int, early: Vec::new() }
+        Self { code, is_int, enumeration: None, early: Vec::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -31,7 +33,7 @@ impl Scalar {
 
     fn map(self, change: impl Fn(Code) -> Code) -> Self {
         let early = self.early.into_iter().map(&change).collect();
-        Self { code: change(self.code), is_int: self.is_int, early }
+        Self { code: change(self.code), early, ..self }
     }
 
     fn zip(self, right: Self, combine: impl Fn(Code, Code) -> Result<Code>) -> Result<Self> {
@@ -41,6 +43,7 @@ impl Scalar {
         Ok(Self {
             code: combine(self.code, right.code)?,
             is_int: self.is_int && right.is_int,
+            enumeration: None,
             early,
         })
     }
@@ -107,7 +110,7 @@ impl<'a> C2po<'a> {
                 })?)
             }
             (Shape::Infix, "<" | "<=" | ">" | ">=" | "==" | "!=", [left, right]) => {
-                let (left, right) = (self.object(left)?, self.object(right)?);
+                let [left, right] = self.pair(left, right)?;
                 truth(self.compare(left, tree, right)?)
             }
             (Shape::Infix, "+" | "-" | "*" | "/" | "pow", [first, rest @ ..]) => {
@@ -183,11 +186,12 @@ impl<'a> C2po<'a> {
             let operator = if initial.text == "true" { "historically[1, 1]" } else { "prev" };
             return Ok(Scalar::new(self.condition(operand)?.under(operator), false));
         }
-        let first = self.term(initial)?.code;
-        if first.value.is_none() {
-            return refuse(initial.span, "an initial value must be constant; write a number");
+        let [first, now] = self.pair(initial, operand)?;
+        let (first, now) = (first.scalar(initial.span)?.code, now.scalar(operand.span)?);
+        if first.value.is_none() || now.code.is_condition {
+            return refuse(initial.span, "an initial value is a constant of the operand's type");
         }
-        let mut previous = self.term(operand)?.map(|code| Code::call("prev", vec![code]));
+        let mut previous = now.map(|code| Code::call("prev", vec![code]));
         previous.early.insert(0, first);
         // It changes after step 0 even if its operand is constant.
         previous.code.value = None;

@@ -3,6 +3,7 @@
 mod collections;
 mod expressions;
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::collections::Object;
@@ -51,7 +52,7 @@ pub fn translate(source: &str) -> Result<Output<'_>> {
             used: FxHashSet::default(),
             names: FxHashMap::default(),
             structs: FxHashMap::default(),
-            enums: FxHashSet::default(),
+            enums: IndexMap::new(),
             first_step: None,
             specifications: 0,
         }
@@ -67,7 +68,8 @@ struct C2po<'a> {
     used: FxHashSet<&'a str>,
     names: FxHashMap<&'a str, Object<'a>>,
     structs: FxHashMap<&'a str, Vec<&'a str>>,
-    enums: FxHashSet<&'a str>,
+    /// The members of each. Several may have a member of one name, with different values.
+    enums: IndexMap<&'a str, FxHashMap<&'a str, Scalar>>,
     /// The name of a formula that holds at step 0 alone, once one is needed.
     first_step: Option<Code>,
     specifications: usize,
@@ -115,20 +117,23 @@ impl<'a> C2po<'a> {
 
     /// Its members are integer constants, which an input of its type is not confined to.
     fn enumeration(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        self.enums.insert(parser.name()?.text);
+        let (name, mut members) = (parser.name()?, FxHashMap::default());
         parser.expect(":")?;
         parser.expect("{")?;
         let mut unnumbered = 0..;
         parser.list(|parser| {
             let member = parser.name()?;
-            let value = match parser.eat(":") {
+            let mut value = match parser.eat(":") {
                 true => self.scalar(&parser.expression()?)?,
                 false => {
                     Scalar::new(Code::constant(unnumbered.next().unwrap_or(0u32).into()), true)
                 }
             };
-            self.define(member, Object::Scalar(value), parser.since(member.span))
+            value.code = self.output.define(member.text, &value.code, parser.since(member.span))?;
+            members.insert(member.text, value);
+            Ok(())
         })?;
+        self.enums.insert(name.text, members);
         parser.expect("}")
     }
 
@@ -137,12 +142,12 @@ impl<'a> C2po<'a> {
         let word = match ty.text {
             "bool" => "bool",
             "float" => "real",
-            other if other == "int" || self.enums.contains(other) => "int",
+            other if other == "int" || self.enums.contains_key(other) => "int",
             _ => return refuse(ty.span, "an input is a `bool`, `int`, `float` or enumeration"),
         };
         let (span, mut symbols) = (parser.since(names[0].span), Vec::new());
         for name in names {
-            let object = self.signals(name.text, word, &lengths, span, &mut symbols)?;
+            let object = self.signals(name.text, ty.text, &lengths, span, &mut symbols)?;
             self.bind(name, object)?;
         }
         self.output.statement(span, &format!("signal {}: {word}", symbols.join(", ")))

@@ -160,6 +160,11 @@ fn warnings() {
     ] {
         assert_eq!(lower(quiet, Dialect::Stlr).diagnostics, []);
     }
+    for half_typed in ["sped > 1", "(", ""] {
+        let spec =
+            lower(&format!("signal speed: real requirement A {{ {half_typed} }}"), Dialect::Stlr);
+        assert!(spec.diagnostics.iter().all(Diagnostic::is_error), "{half_typed}");
+    }
     assert_eq!(lower("G[0,5] p -> q", Dialect::Stl).diagnostics, []);
 }
 
