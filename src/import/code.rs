@@ -113,6 +113,7 @@ impl Code {
             (Level::And, Level::And) | (Level::Or, Level::Or) => code.text,
             (Level::Arrow, Level::Timed) if is_right => code.text,
             (Level::Arrow, Level::And | Level::Or) if !code.text.starts_with("always") => code.text,
+            (Level::Until, _) => code.within(Level::Atom),
             _ => code.within(Level::Not),
         };
         let text = side(self, false) + " " + operator + " " + &side(right, true);
