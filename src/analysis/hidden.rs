@@ -10,7 +10,7 @@ use super::wording::{blaming, block_names, given_ranges, quotable};
 use super::{Observer, Progress, Report, Status, Verdict, code};
 use crate::logic::{Formula, Step};
 use crate::solver::{Answer, Budget, Solver, Undecided, split};
-use crate::spec::{Block, Clause, Diagnostic, Severity, Spec};
+use crate::spec::{Block, Clause, Diagnostic, FileId, Severity, Spec};
 
 /// So that one hard block does not starve the others.
 const TIME_FOR_A_QUESTION: Duration = Duration::from_secs(5);
@@ -158,8 +158,8 @@ impl Search<'_> {
         };
         let given = self.given(trigger.fires(), &culprits.blocks);
         let message = format!(
-            "{subject} of `{name}` can never hold{cause}{given}; loosen what prevents it, or \
-             write `@allow(vacuous)` if that is intended"
+            "{subject} of `{name}` can never hold{cause}{given}; loosen what prevents it{}",
+            self.or_allow("`@allow(vacuous)` if that is intended")
         );
         let warning = Diagnostic::warning(code::VACUOUS, trigger.place, message).in_block(name);
         let warning = blaming(warning, self.spec, &culprits, "helps to prevent it");
@@ -198,16 +198,23 @@ impl Search<'_> {
             others.against(std::slice::from_ref(&violated), self.solver, &self.question())?;
         Ok(found.map(|culprits| {
             let message = format!(
-                "`{}` follows from {}{}; remove it, or write `@allow(redundant)` to keep it",
+                "`{}` follows from {}{}; remove it{}",
                 block.name,
                 block_names(self.spec, &culprits.blocks),
                 self.given(violated, &culprits.blocks),
+                self.or_allow("`@allow(redundant)` to keep it"),
             );
             let warning = Diagnostic::warning(code::REDUNDANT, block.place, message);
             let warning =
                 blaming(warning.in_block(&block.name), self.spec, &culprits, "helps to imply it");
             (Status::Redundant(culprits.blocks), warning)
         }))
+    }
+
+    /// Plain formulas cannot carry attributes.
+    fn or_allow(&self, advice: &str) -> String {
+        let is_plain = self.spec.document(FileId::ROOT).dialect().is_plain();
+        if is_plain { String::new() } else { format!(", or write {advice}") }
     }
 
     fn given(&self, goal: Formula, blocks: &[usize]) -> String {

@@ -48,6 +48,12 @@ fn warnings_fail_only_when_denied_and_not_allowed() {
 }
 
 #[test]
+fn a_plain_file_is_not_told_to_write_an_attribute() {
+    let run = pipe("check -", "G[0,9] !m && G[0,9] (m -> a) && !m").exits(0);
+    assert!(!run.says("[vacuous]").says("[redundant]").stdout.contains("@allow"));
+}
+
+#[test]
 fn scenarios_and_properties_decide_the_exit_status() {
     let with = |block: &str| pipe("check - --format json", format!("{RESPONSE}{block}"));
     let run = with("scenario S { request }\nproperty P { request -> F[0,9] grant }").exits(0);
