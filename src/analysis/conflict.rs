@@ -16,6 +16,7 @@ use crate::spec::{Diagnostic, Place, Related, Spec};
 
 /// For each of the sub-formulas, the span of time and the repairs, so that none starves the next.
 const TIME_FOR_A_PART: Duration = Duration::from_secs(3);
+const TIME_FOR_OTHERS: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Conflict {
@@ -42,10 +43,16 @@ pub fn explain_conflicts(
     report: &mut Report,
     observe: Observer,
 ) {
+    // The first is explained at once, since showing that there is no other can be far harder.
+    let Some(first) = report.conflicts.first_mut() else { return };
+    first.explain(spec, solver, budget);
+    observe(report, Progress { done: 0, total: 1 });
+
     let mut rest = Constraints::of(spec);
-    find_other_conflicts(spec, solver, budget, report, &mut rest);
+    let search = budget.clone().with_share(0.5).with_time(TIME_FOR_OTHERS);
+    find_other_conflicts(spec, solver, &search, report, &mut rest);
     let count = report.conflicts.len();
-    for done in 0..2 * count {
+    for done in 1..2 * count {
         observe(report, Progress { done, total: 2 * count });
         match done.checked_sub(count) {
             None => report.conflicts[done].explain(spec, solver, budget),

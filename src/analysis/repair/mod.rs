@@ -22,7 +22,7 @@ const TIME_FOR_A_SITE: Duration = Duration::from_secs(1);
 /// How many units a number with no weakening direction is moved, one at a time.
 const NEARBY: Step = 6;
 /// How many units a threshold may move.
-const FARTHEST: Step = 1 << 40;
+const FARTHEST: Step = 1 << 60;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Repair {

@@ -151,7 +151,8 @@ fn analyse(
         &mut report,
         &mut |report, Progress { done, total }| {
             locked(partial).progress = (done, total);
-            if done == 0 {
+            // Copying the report for each of very many blocks would take quadratic time.
+            if done == 0 || !report.conflicts.is_empty() {
                 keep(report);
             }
         },
