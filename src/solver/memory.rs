@@ -37,7 +37,8 @@ impl Memory {
         if self.cores.is_empty() {
             return None;
         }
-        let places: FxHashMap<_, _> = formulas.iter().zip(0..formulas.len()).rev().collect();
+        let places: FxHashMap<_, _> =
+            formulas.iter().enumerate().rev().map(|(i, f)| (f, i)).collect();
         let find = |core: &Vec<Formula>| {
             core.iter().map(|f| places.get(f).copied()).collect::<Option<Vec<_>>>()
         };

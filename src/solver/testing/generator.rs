@@ -29,7 +29,7 @@ impl Generator {
             rng: Rng::with_seed(seed),
             short: 3,
             long: 6,
-            numbers: seed % 3 == 0,
+            numbers: seed.is_multiple_of(3),
             extended: false,
         }
     }
