@@ -70,6 +70,11 @@ impl Signal {
         self.tracks.iter()
     }
 
+    /// How often a value changes after step 0.
+    pub fn change_count(&self) -> usize {
+        self.tracks.values().map(|track| track.changes.len() - 1).sum()
+    }
+
     pub fn restricted(&self, keep: impl Fn(&Var) -> bool) -> Self {
         let mut restricted = self.clone();
         restricted.tracks.retain(|var, _| keep(var));

@@ -14,17 +14,10 @@ pub fn solve(
     pace: Pace,
     budget: &Budget,
 ) -> Result<Verdict, Undecided> {
-    let problem = &Problem::new(formulas, options, budget)?;
-    let atoms = &problem.normal.atoms;
-    if pace == Pace::Reproducible && (atoms.linked.contains(&true) || !atoms.are_local) {
-        // Z3's models depend on what its context has seen, and each thread has a new context.
-        let solved = std::thread::scope(|scope| scope.spawn(|| run(problem, pace, budget)).join());
-        return solved.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-    }
-    run(problem, pace, budget)
+    run(&Problem::new(formulas, options, budget)?, pace, budget)
 }
 
-fn run(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, Undecided> {
+pub fn run(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, Undecided> {
     let theory = &mut Theory::new(&problem.normal.atoms, budget);
     match problem.options.engine {
         Engine::Auto => race(problem, pace, budget),

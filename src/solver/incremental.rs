@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::example::example;
 use super::groups::{select, split};
 use super::race::Pace;
 use super::repair::repair;
 use super::search::Verdict;
 use super::{Budget, Solver, Undecided, engine};
 use crate::logic::Formula;
-use crate::signal::{Signal, calm};
+use crate::signal::Signal;
 
 /// What each of several hard groups gets at first, so that none hides another's conflict.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
@@ -27,8 +28,8 @@ impl Solver {
             let known = self.memory().examples.get(&group);
             let signal = match known {
                 Some(signal) => signal,
-                None => match engine::solve(&group, &self.options, Pace::Reproducible, budget)? {
-                    Verdict::Sat(signal) => Arc::new(calm(signal, &group)),
+                None => match example(&group, &self.options, budget)? {
+                    Verdict::Sat(signal) => Arc::new(signal),
                     Verdict::Unsat(core) => return Ok(Verdict::Unsat(select(&members, &core))),
                 },
             };

@@ -115,5 +115,5 @@ impl Cache {
 }
 
 fn weight(formulas: &[Formula], signal: &Signal) -> usize {
-    4 + formulas.len() + signal.tracks().map(|(_, track)| track.changes().len()).sum::<usize>()
+    4 + formulas.len() + signal.tracks().count() + signal.change_count()
 }

@@ -6,6 +6,7 @@ mod budget;
 mod conflict;
 mod encode;
 mod engine;
+mod example;
 mod groups;
 mod incremental;
 mod lasso;

@@ -17,7 +17,7 @@ const WORK_PER_GATE: u64 = 12;
 
 pub const MOST_DOUBLINGS: u32 = 10;
 /// A grid that is not exact is given up after this many stalls, and a few more for a fine one.
-const PATIENCE: u32 = 4;
+const PATIENCE: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refinement {
@@ -78,7 +78,7 @@ impl<'a> Cells<'a> {
     }
 
     fn patience(&self) -> u32 {
-        if self.needs_z3() { 2 } else { PATIENCE + self.level / 2 }
+        PATIENCE + if self.needs_z3() { 0 } else { self.level / 2 }
     }
 
     fn work_to_begin(&self, gates: u64) -> u64 {

@@ -14,7 +14,7 @@ use crate::solver::normal::{Atoms, Literal};
 use crate::solver::theory::{Needs, Theory, implying, tightest};
 use crate::solver::{Budget, Undecided};
 
-const FIRST_CONFLICTS: i32 = 32;
+const FIRST_CONFLICTS: i32 = 200;
 
 struct Watch(Budget);
 
@@ -140,9 +140,14 @@ impl<'a> Propositional<'a> {
 
 impl Attempt for Propositional<'_> {
     fn solve(&mut self, stalls: u32, theory: &mut Theory) -> Result<Outcome, Undecided> {
-        self.solver
-            .set_limit("conflicts", FIRST_CONFLICTS << stalls.min(MOST_DOUBLINGS))
-            .expect("CaDiCaL has this limit");
+        // A conflict can cost thousands of decisions or none, so both are limited.
+        let size = self.clauses.count;
+        for (limit, first) in
+            [("conflicts", FIRST_CONFLICTS + size / 32), ("decisions", 1000 + 2 * size)]
+        {
+            let amount = first.saturating_mul(1 << stalls.min(MOST_DOUBLINGS));
+            self.solver.set_limit(limit, amount).expect("CaDiCaL has this limit");
+        }
         let result = self.solver.solve_with(self.assumptions.iter().copied());
         self.budget.check()?;
         match result {

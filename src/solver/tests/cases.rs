@@ -92,3 +92,12 @@ fn the_tableau_says_what_it_has_no_rule_for() {
         assert!(why.to_string().contains(feature), "{why}");
     }
 }
+
+#[test]
+fn an_example_changes_seldom_under_a_long_horizon() {
+    let both = formulas("G[0,1e5] (F[0,50] beat && F[0,50] !beat)");
+    let Answer::Sat(example) = Solver::default().example(&both, &Budget::unlimited()) else {
+        panic!("no example");
+    };
+    assert!(example.change_count() < 100_000 / 15, "{}", example.change_count());
+}
