@@ -6,7 +6,7 @@ NODE_BIN = $(abspath editors/vscode/node_modules/.bin)
 VSIX = target/stlr.vsix
 TOOLS = $(abspath target/tools)
 # The formulas that `make bench` runs, and those of them that the ablation runs.
-FOLDER = ../shared/benchmarks
+FOLDER = $(firstword $(wildcard ../shared/benchmarks) benches/formulas)
 ABLATED = $(if $(wildcard $(FOLDER)/paper),--only paper)
 
 demo: setup

@@ -1,13 +1,10 @@
-//! Where time is cut into cells.
-//!
-//! Each node gets cells only for the steps at which it is read, so a short-lived node gets fine
-//! cells even when the horizon is long.
+//! Where time is cut into cells. A short span gets fine cells even when the horizon is long.
 
 use crate::logic::Step;
 use crate::solver::{Budget, Undecided};
 
 /// About what a cell costs, before any gate is made for it.
-const BYTES_PER_CELL: usize = 40;
+pub const BYTES_PER_CELL: usize = 60;
 
 /// Inclusive.
 pub type Span = (Step, Step);

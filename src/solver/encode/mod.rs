@@ -7,6 +7,7 @@
 mod cells;
 mod circuit;
 mod clauses;
+mod demand;
 mod envelope;
 mod first_order;
 mod grid;
