@@ -38,7 +38,10 @@ pub fn find_hidden_faults(
         let mut search = Search { spec, solver, budget, premises: all.clone(), all };
         // Of two requirements that say the same, the later is the redundant one.
         for &block in group.iter().rev() {
-            observe(report, Progress { done, total });
+            // An observer reads the whole report, which would hold up the end of a long file.
+            if budget.check().is_ok() {
+                observe(report, Progress { done, total });
+            }
             done += 1;
             let examined = match report.findings.len() < most_findings {
                 true => search.examine(block, report).map_err(|why| why.to_string()),

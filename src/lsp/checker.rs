@@ -28,7 +28,7 @@ pub fn analyse(revision: &Revision, spec: &Spec) {
     // What a cancelled search reports is of no use to a request that still holds this revision.
     let share = |report: &analysis::Report, progress| {
         revision.findings.send_if_modified(|findings| {
-            let is_new = findings.report.as_deref() != Some(report) && revision.is_current();
+            let is_new = revision.is_current() && findings.report.as_deref() != Some(report);
             if is_new {
                 findings.report = Some(Arc::new(report.clone()));
             }
