@@ -1,18 +1,23 @@
 //! Things that share no variable can be solved apart.
 
+use std::hash::Hash;
+
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Formula, Var};
+use crate::logic::Formula;
 
 /// Puts items in one class when they share a variable, directly or through others.
-#[derive(Default)]
-pub struct Partition<'a> {
+pub struct Partition<V> {
     parents: Vec<usize>,
-    first_users: FxHashMap<&'a Var, usize>,
+    first_users: FxHashMap<V, usize>,
 }
 
-impl<'a> Partition<'a> {
-    pub fn add(&mut self, vars: impl IntoIterator<Item = &'a Var>) {
+impl<V: Eq + Hash> Partition<V> {
+    pub fn new() -> Self {
+        Self { parents: Vec::new(), first_users: FxHashMap::default() }
+    }
+
+    pub fn add(&mut self, vars: impl IntoIterator<Item = V>) {
         let item = self.parents.len();
         self.parents.push(item);
         for var in vars {
@@ -40,18 +45,23 @@ impl<'a> Partition<'a> {
         }
         classes
     }
+
+    /// The items, which are in the order in which they were added, by class.
+    pub fn groups<T: Copy>(self, items: &[T]) -> Vec<Vec<T>> {
+        let mut groups: Vec<Vec<T>> = Vec::new();
+        for (&item, class) in items.iter().zip(self.classes()) {
+            groups.resize(groups.len().max(class + 1), Vec::new());
+            groups[class].push(item);
+        }
+        groups
+    }
 }
 
 /// Splits `members`, which index `formulas`, into groups that share no variable.
 pub fn split(formulas: &[Formula], members: &[usize]) -> Vec<Vec<usize>> {
-    let mut partition = Partition::default();
+    let mut partition = Partition::new();
     members.iter().for_each(|&member| partition.add(formulas[member].vars()));
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    for (&member, class) in members.iter().zip(partition.classes()) {
-        groups.resize(groups.len().max(class + 1), Vec::new());
-        groups[class].push(member);
-    }
-    groups
+    partition.groups(members)
 }
 
 pub fn select<T: Clone>(items: &[T], indices: &[usize]) -> Vec<T> {

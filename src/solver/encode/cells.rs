@@ -42,6 +42,8 @@ pub enum Outcome {
     NoModel(Vec<usize>),
     /// The theory ruled a model out.
     Refined,
+    /// The theory could not tell whether a model holds across steps.
+    TooHard,
     Stalled,
 }
 
@@ -50,6 +52,17 @@ struct Current<'a> {
     is_exact: bool,
     gates: u64,
     stalls: u32,
+    work: u64,
+}
+
+impl Current<'_> {
+    fn outcosts_z3(&self) -> bool {
+        self.work > Z3_FACTOR * work_to_build(self.gates)
+    }
+}
+
+fn work_to_build(gates: u64) -> u64 {
+    WORK_TO_BEGIN + WORK_PER_GATE * gates
 }
 
 pub struct Cells<'a> {
@@ -58,6 +71,8 @@ pub struct Cells<'a> {
     refinement: Refinement,
     budget: &'a Budget,
     level: u32,
+    /// Z3 takes whole circuits from here on.
+    needs_z3: bool,
     expected_gates: u64,
     current: Option<Current<'a>>,
 }
@@ -70,19 +85,16 @@ impl<'a> Cells<'a> {
             _ => 16,
         };
         let expected_gates = gates_per_node * problem.normal.size() as u64;
-        Self { problem, aim, refinement, budget, level: 0, expected_gates, current: None }
-    }
-
-    fn needs_z3(&self) -> bool {
-        self.problem.options.engine == Engine::Smt || !self.problem.normal.atoms.are_local
+        let needs_z3 = problem.options.engine == Engine::Smt;
+        Self { problem, aim, refinement, budget, level: 0, needs_z3, expected_gates, current: None }
     }
 
     fn patience(&self) -> u32 {
-        PATIENCE + if self.needs_z3() { 0 } else { self.level / 2 }
+        PATIENCE + if self.needs_z3 { 0 } else { self.level / 2 }
     }
 
     fn work_to_begin(&self, gates: u64) -> u64 {
-        (WORK_TO_BEGIN + WORK_PER_GATE * gates) * if self.needs_z3() { Z3_FACTOR } else { 1 }
+        work_to_build(gates) * if self.needs_z3 { Z3_FACTOR } else { 1 }
     }
 
     fn grid(&self) -> Option<Grid> {
@@ -108,14 +120,14 @@ impl<'a> Cells<'a> {
             // The search for a witness gets to the same circuit.
             return Ok(Progress::Exhausted);
         }
-        let attempt: Box<dyn Attempt> = if self.needs_z3() {
+        let attempt: Box<dyn Attempt> = if self.needs_z3 {
             Box::new(QuantifierFree::new(self.problem, unrolled, self.budget)?)
         } else {
             Box::new(Propositional::new(&normal.atoms, unrolled, theory, self.budget)?)
         };
         self.expected_gates = 3 * gates;
         tracing::trace!(?self.aim, ?grid, gates, "unrolled");
-        self.current = Some(Current { attempt, is_exact, gates, stalls: 0 });
+        self.current = Some(Current { attempt, is_exact, gates, stalls: 0, work: 0 });
         self.solve(theory, self.work_to_begin(gates))
     }
 
@@ -125,13 +137,22 @@ impl<'a> Cells<'a> {
         let before = theory.work;
         let outcome = current.attempt.solve(current.stalls, theory)?;
         work += 2 * current.gates + theory.work - before;
+        current.work += work;
         let is_over = match outcome {
             Outcome::Model(Some(signal)) => return Ok(Progress::Decided(Verdict::Sat(signal))),
             Outcome::NoModel(core) if current.is_exact || self.aim == Aim::Refutation => {
                 return Ok(Progress::Decided(Verdict::Unsat(core)));
             }
             Outcome::Model(None) | Outcome::NoModel(_) => true,
-            Outcome::Refined => false,
+            Outcome::Refined if self.problem.normal.atoms.are_local || !current.outcosts_z3() => {
+                false
+            }
+            // Lemmas across steps rule out one model each. Z3 does better once they are many.
+            Outcome::Refined | Outcome::TooHard => {
+                self.expected_gates = current.gates;
+                (self.current, self.needs_z3) = (None, true);
+                false
+            }
             Outcome::Stalled => {
                 work += work_to_stall;
                 current.stalls += 1;

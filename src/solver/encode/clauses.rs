@@ -3,7 +3,13 @@
 //! Only the direction that a goal needs is stated, and a gate with a single user gets no variable.
 
 use super::circuit::{Circuit, Wire};
-use super::unroll::{Input, Unrolled};
+use super::implied;
+use super::unroll::{Aim, Input, Unrolled};
+use crate::solver::normal::Atoms;
+use crate::solver::{Budget, Undecided};
+
+/// About what a literal costs, here and in a solver.
+const BYTES_PER_LITERAL: usize = 20;
 
 pub struct Clauses {
     /// Each clause ends with a 0.
@@ -16,7 +22,7 @@ pub struct Clauses {
 impl Unrolled {
     /// Drops the inputs on which no goal depends, and orders the cuts of the others: below one cut
     /// of a form is below the next, and never above it as well.
-    pub fn clauses(&mut self) -> Clauses {
+    pub fn clauses(&mut self, atoms: &Atoms, budget: &Budget) -> Result<Clauses, Undecided> {
         let mut clauses = Clauses::new(&self.circuit, &self.goals);
         self.inputs
             .retain(|input| input.sides.iter().any(|w| clauses.variable(w.gate()).is_some()));
@@ -34,7 +40,10 @@ impl Unrolled {
                 clauses.add(&[!below, !above]);
             }
         }
-        clauses
+        if self.aim == Aim::Refutation {
+            implied::add(atoms, &self.inputs, &mut clauses, budget)?;
+        }
+        Ok(clauses)
     }
 }
 
@@ -59,12 +68,20 @@ impl Clauses {
         writer.clauses
     }
 
-    fn add(&mut self, wires: &[Wire]) {
+    pub fn push(&mut self, clause: [i32; 2]) {
+        self.literals.extend(clause.into_iter().chain([0]));
+    }
+
+    pub fn add(&mut self, wires: &[Wire]) {
         for &wire in wires {
             let literal = self.literal(wire);
             self.literals.push(literal);
         }
         self.literals.push(0);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.literals.len() * BYTES_PER_LITERAL
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[i32]> {

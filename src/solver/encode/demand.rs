@@ -38,6 +38,8 @@ pub fn component_borders(
         for offset in offsets.filter(|&offset| offset != 0).chain([0]) {
             let shift = |&(lo, hi): &Span| ((lo + offset).max(0), (hi + offset).max(0));
             spans[atoms.component(literal)].extend(reads[id.index()].iter().map(shift));
+            // In these steps the read is of step 0.
+            spans[atoms.component(literal)].extend((offset < -1).then_some((0, -offset - 1)));
         }
     }
     let mut count = 0;

@@ -3,30 +3,26 @@
 //! cells, however long it is.
 
 use super::circuit::Wire;
-use super::instances::{Builder, Moment, Point};
+use super::instances::{Atom, Builder, Moment, Point};
 use super::unroll::Input;
 use crate::logic::{Rational, Read, Sort, Step, Var};
-use crate::solver::normal::Cut;
+use crate::solver::normal::{Cut, Literal};
 
 impl Builder<'_> {
     pub(super) fn envelope(&mut self, input: &Input) {
         let source = self.source;
-        let sum = source.form(input.literal).sum.iter().map(|(read, k)| (&source.reads[*read], k));
-        match Vec::from_iter(sum)[..] {
-            [(Read { var, offset: 0 }, _)] if !var.fixed && var.sort != Sort::Bool => {
-                self.bound(input, var)
-            }
-            [(now, k), (next, m)]
-                if now.var == next.var
-                    && (-1..=0).contains(&now.offset)
-                    && now.offset + 1 == next.offset
-                    && input.cell.0 > 0
-                    && k.is_one()
-                    && *k == -m =>
-            {
-                self.rate(input, &now.var, now.offset);
-            }
-            _ => {}
+        if let [(read, _)] = source.form(input.literal).sum[..]
+            && let Read { var, offset: 0 } = &source.reads[read]
+            && !var.fixed
+            && var.sort != Sort::Bool
+        {
+            self.bound(input, var);
+        } else if let Some([now, next]) = source.drop(input.literal)
+            && (-1..=0).contains(&now.offset)
+            && now.offset + 1 == next.offset
+            && input.cell.0 > 0
+        {
+            self.rate(input, &now.var, now.offset);
         }
     }
 
@@ -47,17 +43,18 @@ impl Builder<'_> {
 
     /// The input bounds by how much the signal drops from step `now + offset` to the next.
     fn rate(&mut self, input: &Input, var: &Var, offset: Step) {
-        let ((lo, hi), limit) = (input.cell, self.source.cut(input.literal));
+        let (lo, hi) = input.cell;
         let (first, last) = (lo + offset, hi + offset + 1);
-        let over = |steps: Step| &limit.value * Rational::from(steps);
         for above in [false, true] {
+            let limit = self.source.tight_cut(Literal { above, ..input.literal });
+            let over = |steps: Step| &limit.value * Rational::from(steps);
             let loosest = |a: Step, b: Step| {
                 let value = if above { over(a).min(over(b)) } else { over(a).max(over(b)) };
                 Cut { value, inclusive: !above }
             };
             let (start, end) = (Point::at(var, first), Point::at(var, last));
             let drops = [
-                (start.clone(), end.clone(), Cut { value: over(last - first), ..*limit }),
+                (start.clone(), end.clone(), Cut { value: over(last - first), ..limit }),
                 (start, extreme(input, var, above), loosest(lo - first, hi - first)),
                 (extreme(input, var, !above), end, loosest(last - hi, last - lo)),
             ];
@@ -68,7 +65,7 @@ impl Builder<'_> {
         }
     }
 
-    fn difference(&mut self, from: Point, to: Point, cut: Cut) -> u32 {
+    fn difference(&mut self, from: Point, to: Point, cut: Cut) -> Atom {
         self.atom([(from, Rational::ONE), (to, Rational::NEG_ONE)], cut)
     }
 }

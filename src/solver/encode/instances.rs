@@ -14,7 +14,7 @@ use super::unroll::{Aim, Input, Unrolled};
 use crate::logic::{Rational, Read, Step, Var};
 use crate::signal::{Signal, Track};
 use crate::solver::budget::BYTES_PER_CHANGE;
-use crate::solver::normal::{Atoms, Cut, Form, Literal};
+use crate::solver::normal::{Atoms, Collector, Cut, Literal};
 use crate::solver::theory::{Values, tidy};
 use crate::solver::{Budget, Undecided};
 
@@ -43,35 +43,61 @@ impl Point {
     }
 }
 
-#[derive(Default)]
+/// A literal, or its truth where the declarations settle that.
+pub type Atom = Result<Literal, bool>;
+
 pub struct Instances {
     points: IndexSet<Point, FxBuildHasher>,
-    /// It has a read for each point, and each form has one cut.
+    /// The offset of each read is the number of a point.
     pub atoms: Atoms,
     /// Each literal holds if its wire is true.
     pub facts: Vec<(Wire, Literal)>,
+    /// Wires that would ask for what no values can give.
+    pub impossible: Vec<Wire>,
 }
 
 pub struct Builder<'a> {
     pub source: &'a Atoms,
     unrolled: &'a Unrolled,
-    built: Instances,
+    points: IndexSet<Point, FxBuildHasher>,
+    atoms: Collector,
+    facts: Vec<(Wire, Literal)>,
+    impossible: Vec<Wire>,
 }
 
 impl Instances {
     pub fn new(source: &Atoms, unrolled: &Unrolled, budget: &Budget) -> Result<Self, Undecided> {
-        let mut builder = Builder { source, unrolled, built: Self::default() };
+        let mut builder = Builder {
+            source,
+            unrolled,
+            points: IndexSet::default(),
+            atoms: Collector::default(),
+            facts: Vec::new(),
+            impossible: Vec::new(),
+        };
         for input in &unrolled.inputs {
-            budget.check_holding(builder.built.facts.len() * BYTES_PER_FACT)?;
+            budget.check_holding(builder.facts.len() * BYTES_PER_FACT)?;
             builder.instantiate(input);
             if unrolled.aim == Aim::Refutation && !input.is_uniform() {
                 builder.envelope(input);
             }
         }
-        let mut built = builder.built;
-        let reads = built.points.iter().map(|p| Read { var: p.var.clone(), offset: p.start });
-        built.atoms.reads = reads.collect();
-        Ok(built)
+        let Builder { points, atoms, mut facts, impossible, .. } = builder;
+        let (atoms, ranks) = atoms.finish();
+        for (_, literal) in &mut facts {
+            literal.cut = ranks[literal.form as usize][literal.cut as usize];
+        }
+        Ok(Self { points, atoms, facts, impossible })
+    }
+
+    pub fn point(&self, read: &Read) -> &Point {
+        &self.points[read.offset as usize]
+    }
+
+    /// The literals of the facts whose wires are marked, by `Wire::index`.
+    pub fn needed(&self, marks: &[bool]) -> Vec<Literal> {
+        let is_needed = |wire: Wire| wire == Wire::TRUE || marks[wire.index()];
+        self.facts.iter().filter(|(wire, _)| is_needed(*wire)).map(|fact| fact.1).collect()
     }
 
     /// A signal from values that satisfy the literals.
@@ -83,8 +109,10 @@ impl Instances {
     ) -> Result<Signal, Undecided> {
         // The first pass frees room for the second.
         (0..2).for_each(|_| tidy(&self.atoms, literals, &mut values));
-        let mut in_order: Vec<_> =
-            values.iter().map(|(point, value)| (&self.points[*point], value)).collect();
+        let mut in_order: Vec<_> = values
+            .iter()
+            .map(|(read, value)| (self.point(&self.atoms.reads[*read]), value))
+            .collect();
         in_order.sort();
         let (mut signal, mut changes) = (Signal::default(), 0usize);
         for points in in_order.chunk_by(|a, b| a.0.var == b.0.var) {
@@ -109,19 +137,22 @@ impl Instances {
 }
 
 impl Builder<'_> {
-    /// Adds a form with one cut, and gives its number.
-    pub fn atom(&mut self, terms: impl IntoIterator<Item = (Point, Rational)>, cut: Cut) -> u32 {
-        let mut sum: BTreeMap<usize, Rational> = BTreeMap::new();
+    /// That the sum is below the cut.
+    pub fn atom(&mut self, terms: impl IntoIterator<Item = (Point, Rational)>, cut: Cut) -> Atom {
+        let mut sum: BTreeMap<Read, Rational> = BTreeMap::new();
         for (point, coefficient) in terms {
-            *sum.entry(self.built.points.insert_full(point).0).or_default() += coefficient;
+            let (var, offset) = (point.var.clone(), self.points.insert_full(point).0 as Step);
+            *sum.entry(Read { var, offset }).or_default() += coefficient;
         }
-        let sum = sum.into_iter().filter(|(_, coefficient)| !coefficient.is_zero()).collect();
-        self.built.atoms.forms.push(Form { sum, cuts: vec![cut], component: 0 });
-        self.built.atoms.forms.len() as u32 - 1
+        self.atoms.below(&Vec::from_iter(sum.iter().filter(|(_, k)| !k.is_zero())), cut)
     }
 
-    pub fn state(&mut self, condition: Wire, form: u32, above: bool) {
-        self.built.facts.push((condition, Literal { form, above, cut: 0 }));
+    pub fn state(&mut self, condition: Wire, below: Atom, above: bool) {
+        match below {
+            Ok(literal) => self.facts.push((condition, if above { !literal } else { literal })),
+            Err(is_below) if is_below == above => self.impossible.push(condition),
+            Err(_) => {}
+        }
     }
 
     fn instantiate(&mut self, input: &Input) {

@@ -3,7 +3,9 @@
 //! `unroll` turns formulas into a circuit over cells of time. With cells of one step that is the
 //! exact unrolling; with wider ones it can still find a witness, or still refute. `cells` decides
 //! ever finer circuits with CaDiCaL (`propositional`) or with Z3 (`quantifier_free`).
+//! An atom that reads other steps has `instances`, which `across` checks and `implied` links.
 
+mod across;
 mod cells;
 mod circuit;
 mod clauses;
@@ -11,6 +13,7 @@ mod demand;
 mod envelope;
 mod first_order;
 mod grid;
+mod implied;
 mod instances;
 mod propositional;
 mod quantifier_free;

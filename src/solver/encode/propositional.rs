@@ -6,8 +6,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
+use super::across::{Across, Check};
 use super::cells::{Attempt, MOST_DOUBLINGS, Outcome};
 use super::clauses::Clauses;
+use super::instances::Instances;
 use super::unroll::{Aim, Input, Unrolled};
 use crate::signal::Signal;
 use crate::solver::normal::{Atoms, Literal};
@@ -35,6 +37,8 @@ pub struct Propositional<'a> {
     /// For each component, the inputs of each of its cells.
     cells: Vec<Vec<Range<usize>>>,
     excluded: FxHashSet<Vec<Literal>>,
+    /// Present if an atom reads another step or a parameter.
+    across: Option<Across>,
 }
 
 impl<'a> Propositional<'a> {
@@ -44,7 +48,9 @@ impl<'a> Propositional<'a> {
         theory: &Theory,
         budget: &'a Budget,
     ) -> Result<Self, Undecided> {
-        let mut clauses = unrolled.clauses();
+        let mut clauses = unrolled.clauses(atoms, budget)?;
+        let instances = (!atoms.are_local).then(|| Instances::new(atoms, &unrolled, budget));
+        let across = instances.transpose()?.map(|instances| Across::new(instances, &mut clauses));
         let mut solver = cadical::Solver::new();
         solver.set_callbacks(Some(Watch(budget.clone())));
         solver.reserve(clauses.count);
@@ -67,7 +73,7 @@ impl<'a> Propositional<'a> {
         }
         let excluded = FxHashSet::default();
         let mut this =
-            Self { atoms, budget, unrolled, clauses, solver, assumptions, cells, excluded };
+            Self { atoms, budget, unrolled, clauses, solver, assumptions, cells, excluded, across };
         for clash in (0..atoms.linked.len()).flat_map(|component| theory.clashes(component)) {
             budget.check()?;
             this.exclude(clash.to_vec());
@@ -136,6 +142,30 @@ impl<'a> Propositional<'a> {
         }
         Ok(clashes)
     }
+
+    /// Accepts a model if the atoms that it needs can hold, and rules it out otherwise.
+    fn judge(&mut self, needed: &[bool], theory: &mut Theory) -> Result<Outcome, Undecided> {
+        let clashes = self.clashes(needed, theory)?;
+        if !clashes.is_empty() {
+            clashes.into_iter().for_each(|clash| self.exclude(clash));
+            return Ok(Outcome::Refined);
+        }
+        let is_witness = self.unrolled.aim == Aim::Witness || self.unrolled.is_exact;
+        let witness = match &self.across {
+            None => is_witness.then(|| signal(&self.unrolled.inputs, needed, theory)),
+            Some(across) => match across.check(needed, &mut theory.work, self.budget)? {
+                Check::Values(literals, values) => {
+                    is_witness.then(|| across.instances.signal(&literals, values, self.budget))
+                }
+                Check::TooHard => return Ok(Outcome::TooHard),
+                Check::Lemmas(lemmas) => {
+                    lemmas.into_iter().for_each(|lemma| self.solver.add_clause(lemma));
+                    return Ok(Outcome::Refined);
+                }
+            },
+        };
+        Ok(Outcome::Model(witness.transpose()?))
+    }
 }
 
 impl Attempt for Propositional<'_> {
@@ -163,14 +193,7 @@ impl Attempt for Propositional<'_> {
                     .unrolled
                     .circuit
                     .justify(&self.unrolled.goals, |gate| value(gate) == Some(true));
-                let clashes = self.clashes(&needed, theory)?;
-                if clashes.is_empty() {
-                    let is_witness = self.unrolled.aim == Aim::Witness || self.unrolled.is_exact;
-                    let signal = is_witness.then(|| signal(&self.unrolled.inputs, &needed, theory));
-                    return Ok(Outcome::Model(signal.transpose()?));
-                }
-                clashes.into_iter().for_each(|clash| self.exclude(clash));
-                Ok(Outcome::Refined)
+                self.judge(&needed, theory)
             }
         }
     }

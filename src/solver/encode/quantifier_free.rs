@@ -35,11 +35,11 @@ impl Encoding {
         mut unrolled: Unrolled,
         budget: &Budget,
     ) -> Result<Self, Undecided> {
-        let mut clauses = unrolled.clauses();
+        let mut clauses = unrolled.clauses(&normal.atoms, budget)?;
         let instances = Instances::new(&normal.atoms, &unrolled, budget)?;
         let mut script = Script { logic: smt::logic(&instances.atoms.reads), ..Script::default() };
         for (index, read) in instances.atoms.reads.iter().enumerate() {
-            let name = quoted(index, read);
+            let name = quoted(&instances, index, read);
             script.line(format!("(declare-const {name} {})", smtlib::sort(&read.var)));
             smtlib::in_range(&read.var, &name)
                 .inspect(|range| script.line(format!("(assert {range})")));
@@ -55,8 +55,13 @@ impl Encoding {
         }
         for &(condition, literal) in &instances.facts {
             budget.check_holding(script.text.len() * EXPANSION)?;
-            let atom = smtlib::literal(&instances.atoms, literal, quoted);
+            let atom = smtlib::literal(&instances.atoms, literal, |index, read| {
+                quoted(&instances, index, read)
+            });
             script.line(format!("(assert (=> {} {atom}))", boolean(clauses.literal(condition))));
+        }
+        for &wire in &instances.impossible {
+            script.line(format!("(assert {})", boolean(clauses.literal(!wire))));
         }
         unrolled.goals.iter().for_each(|&goal| script.goal(&boolean(clauses.literal(goal))));
         Ok(Self { unrolled, clauses, instances, is_local: normal.atoms.are_local, script })
@@ -77,12 +82,15 @@ impl Encoding {
             return propositional::signal(inputs, &needed, theory);
         }
         let (atoms, mut values) = (&self.instances.atoms, Values::default());
-        let facts = self.instances.facts.iter().filter(|(condition, _)| needed[condition.index()]);
-        let literals: Vec<_> = facts.map(|(_, literal)| *literal).collect();
+        let literals = self.instances.needed(&needed);
         for &(index, _) in literals.iter().flat_map(|&literal| &atoms.form(literal).sum) {
             if let std::collections::hash_map::Entry::Vacant(unread) = values.entry(index) {
                 let read = &atoms.reads[index];
-                let constant = FuncDecl::new(name(index, read), &[], &smtlib::z3_sort(&read.var));
+                let constant = FuncDecl::new(
+                    name(&self.instances, index, read),
+                    &[],
+                    &smtlib::z3_sort(&read.var),
+                );
                 unread.insert(smt::value(model, &constant.apply(&[]))?);
             }
         }
@@ -90,12 +98,12 @@ impl Encoding {
     }
 }
 
-fn name(index: usize, read: &Read) -> String {
-    format!("{}@{}", smtlib::symbol(&read.var, index), read.offset)
+fn name(instances: &Instances, index: usize, read: &Read) -> String {
+    format!("{}@{}", smtlib::symbol(&read.var, index), instances.point(read).start)
 }
 
-fn quoted(index: usize, read: &Read) -> String {
-    format!("|{}|", name(index, read))
+fn quoted(instances: &Instances, index: usize, read: &Read) -> String {
+    format!("|{}|", name(instances, index, read))
 }
 
 fn boolean(literal: i32) -> String {

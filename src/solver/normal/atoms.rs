@@ -86,8 +86,26 @@ impl Atoms {
         &self.form(literal).cuts[literal.cut as usize]
     }
 
+    /// The literal's cut, but above it a whole number is at least the next one.
+    pub fn tight_cut(&self, literal: Literal) -> Cut {
+        let is_whole = |(read, _): &(usize, Rational)| self.reads[*read].var.is_integral();
+        match self.cut(literal) {
+            cut if literal.above && self.form(literal).sum.iter().all(is_whole) => {
+                Cut { value: &cut.value + Rational::ONE, inclusive: false }
+            }
+            cut => cut.clone(),
+        }
+    }
+
     pub fn component(&self, literal: Literal) -> usize {
         self.form(literal).component
+    }
+
+    /// If the form is by how much a signal drops from one step to a later one: the two reads.
+    pub fn drop(&self, literal: Literal) -> Option<[&Read; 2]> {
+        let [(from, k), (to, m)] = &self.form(literal).sum[..] else { return None };
+        let [from, to] = [from, to].map(|read| &self.reads[*read]);
+        (from.var == to.var && k.is_one() && *k == -m).then_some([from, to])
     }
 
     pub fn is_linked(&self, literal: Literal) -> bool {
@@ -131,7 +149,7 @@ impl Collector {
 
     /// Also gives, for each form, the final number of each cut.
     pub fn finish(self) -> (Atoms, Vec<Vec<u32>>) {
-        let mut partition = Partition::default();
+        let mut partition = Partition::new();
         for sum in self.forms.keys() {
             partition.add(sum.iter().map(|(read, _)| &self.reads[*read].var));
         }

@@ -10,7 +10,7 @@ mod rewrite;
 
 use std::ops::{Index, Not};
 
-pub use atoms::{Atoms, Cut, Form, Literal};
+pub use atoms::{Atoms, Collector, Cut, Literal};
 use rustc_hash::FxHashMap;
 
 use crate::logic::Step;

@@ -92,6 +92,44 @@ impl Generator {
         ]
     }
 
+    /// Limits that are kept up, and an event that is near the edge of what they allow.
+    pub fn strides(&mut self) -> Vec<Formula> {
+        let sort = if self.rng.bool() { Sort::Real } else { Sort::Int };
+        let range = self.rng.bool().then(|| ((-2).into(), 4.into()));
+        let x =
+            Term::var(Var::new(Declaration { name: "x".to_owned(), sort, range, fixed: false }));
+        let change = |from, stride| x.shifted(from + stride) - x.shifted(from);
+        let [from, at] = [(); 2].map(|()| self.rng.i64(-4..=2));
+        let (stride, times) = (self.rng.i64(1..=2), self.rng.i64(1..=3));
+        let [lo, hi] = [self.rng.i64(-2..=0), self.rng.i64(0..=3)];
+        let k = self.rng.i64(1..=2);
+        let (kept, event, least, most) = match self.rng.u8(..4) {
+            0 => (change(from, stride), change(at, stride * times), lo * times, hi * times),
+            1 => (x.shifted(from), x.shifted(at), lo, hi),
+            2 => (x.shifted(from), change(at, stride), lo - hi, hi - lo),
+            _ => {
+                let sum = x.shifted(at).scaled(&k.into()) + x.shifted(at + stride);
+                (x.shifted(from), sum, (k + 1) * lo, (k + 1) * hi)
+            }
+        };
+        let (start, length) = (self.rng.i64(0..=6) * self.rng.i64(0..=1), self.rng.i64(16..=40));
+        let margin = self.rng.i64(0..=9);
+        let span = Interval::new(start, start + length);
+        let inside = Interval::new((start + margin - 2).max(0), start + length - margin);
+        let mut bound = |operator, interval, term: &Term, above, limit: i64| {
+            let relation = RELATIONS[self.rng.usize(..2) + if above { 4 } else { 0 }];
+            let halves = 2 * limit + self.rng.i64(-1..=1) * self.rng.i64(0..=1);
+            let threshold = Term::constant(Rational::from(halves) / Rational::from(2));
+            Formula::unary(operator, interval, Formula::compare(term.clone(), relation, threshold))
+        };
+        let above = length % 2 == 0;
+        vec![
+            bound(Unary::Always, span, &kept, true, lo),
+            bound(Unary::Always, span, &kept, false, hi),
+            bound(Unary::Eventually, inside, &event, above, if above { most } else { least }),
+        ]
+    }
+
     fn interval(&mut self) -> Interval {
         let most = if self.rng.u8(..3) == 0 { self.long } else { self.short };
         let hi = self.rng.i64(0..=most);

@@ -48,6 +48,35 @@ fn a_long_ramp_is_decided_to_the_step() {
 }
 
 #[test]
+fn a_limit_bounds_values_at_other_steps_under_a_long_horizon() {
+    for (kept, event, limit) in [
+        ("next(v) - v <= 1", "next(v, 10) - v", 10),
+        ("v - prev(v) <= 1", "v - prev(v, 10)", 10),
+        ("v <= 3", "next(v)", 3),
+        ("(0 <= v && v <= 3)", "next(v, 7) - v", 3),
+    ] {
+        let text = |relation| format!("G[0,1e5] {kept} && F[0,9e4] {event} {relation} {limit}");
+        assert!(!is_sat(&text(">")), "{}", text(">"));
+        assert!(is_sat(&text(">=")), "{}", text(">="));
+    }
+}
+
+#[test]
+fn a_counter_cannot_outrun_its_limit() {
+    let rules = "n == 0 && G[0,1e5] next(n) - n <= 1 && F[0,5e4] n > 6e4";
+    assert!(!is_sat(&format!("signal n: int\nrequirement Count {{ {rules} }}")));
+}
+
+#[test]
+fn differences_of_unbounded_integers_are_decided() {
+    let signals = String::from_iter((0..9).map(|i| format!("signal x{i}: int\n")));
+    let rules = "x0 - x7 < -3 && x0 - x5 == 2 && x1 - x0 < -5 && x6 - x3 > -4 && x6 - x7 <= 3 \
+        && x0 - x2 < -3 && x1 - x4 > -6 && x5 - x1 < 4 && x6 - x5 > 5 && x6 - x7 < -2 \
+        && x8 - x5 == 3";
+    assert!(!is_sat(&format!("{signals}requirement Gaps {{ {rules} }}")));
+}
+
+#[test]
 fn edges_are_decided_under_a_long_horizon() {
     let beats =
         |gap| format!("G[0,1e5] F[0,50] rise(p) && G[0,1e5] (rise(p) -> historically[1,{gap}] !p)");

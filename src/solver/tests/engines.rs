@@ -175,10 +175,20 @@ fn every_search_is_sound_alone() {
 #[test]
 fn every_search_is_sound_on_ramps() {
     let mut decided = [0; 4];
-    for seed in seeds(100) {
+    // On the last, Z3 branches without end unless whole numbers are stated as such.
+    for seed in seeds(100).chain([2587]) {
         check_each_search(&Generator::new(seed).ramp(), seed, &mut decided);
     }
     assert!(decided.iter().all(|&count| count > 3), "{decided:?}");
+}
+
+#[test]
+fn every_search_is_sound_on_what_limits_imply_at_other_steps() {
+    let mut decided = [0; 4];
+    for seed in seeds(200) {
+        check_each_search(&Generator::new(seed).strides(), seed, &mut decided);
+    }
+    assert!(decided[..2].iter().all(|&count| count > 20), "{decided:?}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use z3::ast::{Bool, Int, Real};
 use super::{Finding, Values, greedy};
 use crate::logic::Rational;
 use crate::solver::groups::select;
-use crate::solver::normal::{Atoms, Literal};
+use crate::solver::normal::{Atoms, Cut, Literal};
 use crate::solver::{Budget, Undecided, smt};
 
 /// Nearly every check of few literals ends within this effort, which needs no watcher.
@@ -18,6 +18,8 @@ const FEW_LITERALS: usize = 100;
 #[derive(Default)]
 pub struct Linear {
     quick: Option<Session>,
+    /// The most that one check may spend before it gives up.
+    pub effort: Option<u32>,
 }
 
 impl Linear {
@@ -36,22 +38,26 @@ impl Linear {
             }
             self.quick = None;
         }
-        smt::watched(budget, || Session::new(atoms, None).solve(atoms, literals))?
+        smt::watched(budget, || Session::new(atoms, self.effort).solve(atoms, literals))?
     }
+}
+
+#[derive(Clone)]
+struct Variable {
+    real: Real,
+    whole: Option<Int>,
 }
 
 struct Session {
     solver: z3::Solver,
-    variables: FxHashMap<usize, Real>,
+    variables: FxHashMap<usize, Variable>,
     /// Assuming one of these asserts its literal.
     switches: FxHashMap<Literal, Bool>,
 }
 
 impl Session {
     fn new(atoms: &Atoms, effort: Option<u32>) -> Self {
-        // Integers are converted to reals here, so they need the mixed logic.
-        let logic = if smt::logic(&atoms.reads) == "QF_LRA" { "QF_LRA" } else { "QF_LIRA" };
-        let solver = smt::solver(logic, effort);
+        let solver = smt::solver(smt::logic(&atoms.reads), effort);
         Self { solver, variables: FxHashMap::default(), switches: FxHashMap::default() }
     }
 
@@ -70,7 +76,7 @@ impl Session {
     fn values(&self, atoms: &Atoms, literals: &[Literal]) -> Result<Values, Undecided> {
         let model = self.solver.get_model().ok_or_else(|| smt::gave_up(&self.solver))?;
         let reads = greedy::mentions(atoms, literals).into_keys();
-        reads.map(|read| Ok((read, smt::value(&model, &self.variables[&read])?))).collect()
+        reads.map(|read| Ok((read, smt::value(&model, &self.variables[&read].real)?))).collect()
     }
 
     fn switch(&mut self, atoms: &Atoms, literal: Literal) -> Bool {
@@ -78,32 +84,45 @@ impl Session {
             return known.clone();
         }
         let terms = atoms.form(literal).sum.iter();
-        let terms: Vec<_> =
-            terms.map(|(read, k)| number(k) * self.variable(atoms, *read)).collect();
-        let (sum, cut) = (Real::add(&terms), atoms.cut(literal));
-        let below =
-            if cut.inclusive { sum.le(number(&cut.value)) } else { sum.lt(number(&cut.value)) };
+        let terms: Vec<_> = terms.map(|(read, k)| (k, self.variable(atoms, *read))).collect();
+        let below = below(&terms, atoms.cut(literal));
         let switch = Bool::new_const(format!("on{}", self.switches.len()));
         self.solver.assert(switch.implies(if literal.above { below.not() } else { below }));
         self.switches.insert(literal, switch.clone());
         switch
     }
 
-    fn variable(&mut self, atoms: &Atoms, read: usize) -> Real {
+    fn variable(&mut self, atoms: &Atoms, read: usize) -> Variable {
         let declared = self.variables.entry(read).or_insert_with(|| {
             let (var, name) = (&atoms.reads[read].var, format!("v{read}"));
-            let variable = if var.is_integral() {
-                Int::new_const(name).to_real()
-            } else {
-                Real::new_const(name)
-            };
+            let whole = var.is_integral().then(|| Int::new_const(name.as_str()));
+            let real = whole.as_ref().map_or_else(|| Real::new_const(name), Int::to_real);
+            let variable = Variable { real, whole };
             if let Some((lo, hi)) = var.bounds() {
-                self.solver.assert(variable.ge(number(&lo)) & variable.le(number(&hi)));
+                for (sign, value) in [(Rational::NEG_ONE, -lo), (Rational::ONE, hi)] {
+                    let cut = Cut { value, inclusive: true };
+                    self.solver.assert(below(&[(&sign, variable.clone())], &cut));
+                }
             }
             variable
         });
         declared.clone()
     }
+}
+
+/// A sum of integers is stated as one. Among reals, Z3 can branch on it without end.
+fn below(terms: &[(&Rational, Variable)], cut: &Cut) -> Bool {
+    let whole = terms.iter().map(|(k, variable)| Some(integer(k)? * variable.whole.as_ref()?));
+    if let (Some(terms), Some(value)) = (whole.collect::<Option<Vec<_>>>(), integer(&cut.value)) {
+        let sum = Int::add(&terms);
+        return if cut.inclusive { sum.le(value) } else { sum.lt(value) };
+    }
+    let sum = Real::add(&Vec::from_iter(terms.iter().map(|(k, x)| number(k) * &x.real)));
+    if cut.inclusive { sum.le(number(&cut.value)) } else { sum.lt(number(&cut.value)) }
+}
+
+fn integer(value: &Rational) -> Option<Int> {
+    value.is_int().then(|| value.numerator().to_string().parse().ok())?
 }
 
 fn number(value: &Rational) -> Real {

@@ -23,7 +23,7 @@ use crate::logic::Rational;
 pub type Values = FxHashMap<usize, Rational>;
 
 #[derive(Clone)]
-enum Finding {
+pub enum Finding {
     Values(Rc<Values>),
     Clash(Rc<[Literal]>),
 }
@@ -57,6 +57,12 @@ impl<'a> Theory<'a> {
         }
     }
 
+    /// A check that takes Z3 more than this many of its own units is then `Unsupported`.
+    pub fn with_effort(mut self, effort: u32) -> Self {
+        self.linear.effort = Some(effort);
+        self
+    }
+
     /// The clashes found so far in a component.
     pub fn clashes(&self, component: usize) -> &[Rc<[Literal]>] {
         &self.clashes[component]
@@ -78,7 +84,7 @@ impl<'a> Theory<'a> {
         })
     }
 
-    fn find(&mut self, literals: &[Literal]) -> Result<Finding, Undecided> {
+    pub fn find(&mut self, literals: &[Literal]) -> Result<Finding, Undecided> {
         if let Some(finding) = self.findings.get(literals) {
             return Ok(finding.clone());
         }
