@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Rational, Read, Relation, Step, Term, Var};
 
-/// Inclusive, with `0 <= lo <= hi`.
+/// Inclusive, with `0 <= lo <= hi`. An interval with no end has `hi == FOREVER`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Interval {
     pub lo: Step,
@@ -141,7 +141,7 @@ impl Formula {
         &self.0.node
     }
 
-    /// No step after this one matters to the formula's truth at step 0.
+    /// No step after this one matters to the formula's truth at step 0. It may be `FOREVER`.
     pub fn horizon(&self) -> Step {
         self.0.horizon
     }

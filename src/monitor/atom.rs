@@ -5,8 +5,7 @@
 use super::Trace;
 use super::cell::Cell;
 use super::series::{Margin, Series};
-use crate::logic::{Part, Rational, Relation, Sort, Step, Term};
-use crate::signal::FOREVER;
+use crate::logic::{FOREVER, Part, Rational, Relation, Sort, Step, Term};
 
 /// Far more than the rounding error of any term, as a part of its magnitude.
 const DOUBT: f64 = 1e-9;

@@ -4,8 +4,7 @@ use std::cmp::Ordering;
 use std::collections::VecDeque;
 use std::ops::Neg;
 
-use crate::logic::{Interval, Step};
-use crate::signal::FOREVER;
+use crate::logic::{FOREVER, Interval, Step};
 
 /// Each value holds from its step until the next. The first step is 0.
 #[derive(Clone, Debug)]

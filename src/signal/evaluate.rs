@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FOREVER, Signal, Steps};
+use super::{Signal, Steps};
 use crate::logic::{
-    Binary, Formula, Interval, Node, Part, Rational, Read, Relation, Step, Term, Unary,
+    Binary, FOREVER, Formula, Interval, Node, Part, Rational, Read, Relation, Step, Term, Unary,
 };
 
 pub struct Evaluator<'a> {

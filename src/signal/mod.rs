@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use calm::calm;
 pub use evaluate::Evaluator;
-pub use steps::{FOREVER, Steps};
+pub use steps::Steps;
 pub use violation::first_violation;
 
 use crate::logic::{Rational, Step, Var};

@@ -1,9 +1,6 @@
 //! Sets of steps, as runs.
 
-use crate::logic::Step;
-
-/// The end of a run that never ends.
-pub const FOREVER: Step = Step::MAX;
+use crate::logic::{FOREVER, Step};
 
 /// A set of steps from 0 on: sorted inclusive runs that do not touch.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
