@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use dashu_int::IBig;
-
 use super::value;
 use crate::analysis::Example;
 use crate::logic::{Rational, Sort, Step, Var};
@@ -51,7 +49,7 @@ pub fn vcd(example: &Example) -> String {
     let last = changes.keys().fold(example.horizon, |last, step| last.max(*step));
     changes.insert(last + 1, Vec::new());
     for (step, values) in changes {
-        lines.push(format!("#{}", &ticks * step));
+        lines.push(format!("#{}", (&ticks * Rational::from(step)).round()));
         lines.extend(values);
     }
     lines.join("\n") + "\n"
@@ -65,23 +63,34 @@ fn change(var: &Var, number: &Rational) -> String {
     }
 }
 
-/// The coarsest scale in which a step is a whole number of ticks, and that number. A step that
-/// has no duration, or none that a scale fits, is one second.
-fn timescale(step: Option<&Rational>) -> (String, IBig) {
+/// The coarsest scale in which a step is a whole number of ticks, and that number. A step such as
+/// 1/3 s fits none, so it gets a million ticks or more, and each time is rounded by itself. A step
+/// that has no duration is one second, and none is shorter than a tick.
+fn timescale(step: Option<&Rational>) -> (String, Rational) {
     let units = ["s", "ms", "us", "ns", "ps", "fs"];
-    let scales = units.iter().flat_map(|unit| [100, 10, 1].map(|size| format!("{size} {unit}")));
-    let mut ticks = step.map_or(Rational::ONE, Rational::clone) / Rational::from(100);
-    for scale in scales {
-        if ticks.is_int() {
-            return (scale, ticks.trunc());
-        }
-        ticks *= Rational::from(10);
-    }
-    ("1 s".to_owned(), IBig::ONE)
+    let names = units.iter().flat_map(|unit| [100, 10, 1].map(|size| format!("{size} {unit}")));
+    let coarsest = step.map_or(Rational::ONE, Rational::clone) / Rational::from(100);
+    let ticks = std::iter::successors(Some(coarsest), |ticks| Some(ticks * Rational::from(10)));
+    let scales = Vec::from_iter(names.zip(ticks));
+    let exact = scales.iter().find(|(_, ticks)| ticks.is_int());
+    let fine = || scales.iter().find(|(_, ticks)| *ticks >= Rational::from(1_000_000));
+    let (name, ticks) = exact.or_else(fine).unwrap_or(&scales[scales.len() - 1]);
+    (name.clone(), ticks.clone().max(Rational::ONE))
 }
 
 /// A short identifier. It has letters only, so no reader takes it for a keyword or a time.
 fn code(index: usize) -> String {
     let digits = std::iter::successors(Some(index), |rest| (*rest >= 26).then(|| rest / 26));
     digits.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_that_fits_no_scale_keeps_its_length() {
+        let (scale, ticks) = timescale("1/3".parse().ok().as_ref());
+        assert_eq!((&*scale, ticks * Rational::from(3)), ("100 ns", Rational::from(10_000_000)));
+    }
 }
