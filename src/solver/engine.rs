@@ -1,10 +1,12 @@
 //! Runs the chosen engine on one set of formulas, with nothing remembered.
 
-use super::encode::{self, Aim, Cells, FirstOrder, Refinement};
-use super::race::{Pace, race};
+use super::cells::{Cells, Refinement};
+use super::encode::{self, FirstOrder};
+use super::schedule::{Pace, race};
 use super::search::{Problem, Verdict};
 use super::tableau::{Drawing, Statistics, Tableau};
 use super::theory::Theory;
+use super::unroll::Aim;
 use super::{Answer, Budget, Engine, Options, Undecided};
 use crate::logic::Formula;
 

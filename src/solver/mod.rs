@@ -3,18 +3,16 @@
 //! Every witness has passed the evaluator, and every core comes from a complete search.
 
 mod budget;
+mod cells;
+mod circuit;
 mod conflict;
 mod encode;
 mod engine;
-mod example;
 mod groups;
-mod incremental;
-mod lasso;
-mod memory;
 mod normal;
 mod options;
-mod race;
-mod repair;
+mod reuse;
+mod schedule;
 mod search;
 mod smt;
 mod tableau;
@@ -23,6 +21,7 @@ pub mod testing;
 #[cfg(test)]
 mod tests;
 mod theory;
+mod unroll;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -31,7 +30,7 @@ pub use engine::{export, inspect};
 pub use groups::split;
 pub use options::{Engine, Optimisation, Options};
 
-use self::memory::Memory;
+use self::reuse::Memory;
 use self::search::Verdict;
 use crate::logic::Formula;
 use crate::signal::Signal;

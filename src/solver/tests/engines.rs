@@ -5,13 +5,14 @@ use clap::ValueEnum;
 use super::assert_right;
 use crate::logic::{Formula, Rational};
 use crate::signal::{Evaluator, Signal, Track};
-use crate::solver::encode::{Aim, Cells, Refinement};
+use crate::solver::cells::Lasso;
+use crate::solver::cells::{Cells, Refinement};
 use crate::solver::engine::solve;
-use crate::solver::lasso::Lasso;
-use crate::solver::race::Pace;
+use crate::solver::schedule::Pace;
 use crate::solver::search::{Problem, Progress, Search};
 use crate::solver::testing::{Generator, reference, seeds};
 use crate::solver::theory::Theory;
+use crate::solver::unroll::Aim;
 use crate::solver::{Budget, Engine, Optimisation, Options, Undecided, export, inspect};
 
 fn check(

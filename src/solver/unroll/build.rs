@@ -1,15 +1,15 @@
-//! Formulas as a circuit over cells of time.
+//! Builds the circuit.
 //!
 //! Every wire is a condition that suffices for a node to hold. Asserting a formula's wire thus
 //! asks for a witness, and denying its negation's wire asks for something that every witness has.
 
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Circuit, Wire};
 use super::demand::{component_borders, reads};
 use super::grid::{self, BYTES_PER_CELL, Grid, Span};
 use super::row::{Holds, Row};
 use crate::logic::Step;
+use crate::solver::circuit::{Circuit, Wire};
 use crate::solver::normal::{Id, Literal, Normal, Shape};
 use crate::solver::{Budget, Undecided};
 

@@ -8,20 +8,20 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::groups::select;
 use super::memory::Hint;
-use super::race::Pace;
-use super::search::Verdict;
-use super::{Budget, Options, Undecided, engine};
 use crate::logic::{Formula, Interval, Relation, Sort, Step, Term, Unary, Var};
 use crate::signal::{Evaluator, Signal, Track};
+use crate::solver::groups::select;
+use crate::solver::schedule::Pace;
+use crate::solver::search::Verdict;
+use crate::solver::{Budget, Options, Undecided, engine};
 
 /// A signal that changes more often is left free, and its readers are checked afterwards.
 const MAX_PINNED_CHANGES: usize = 128;
 /// A pin with this many times the readers of another in the way stays for now.
 const HUB_FACTOR: usize = 4;
 
-struct Repair<'a> {
+struct Mending<'a> {
     group: &'a [Formula],
     readers: FxHashMap<&'a Var, Vec<usize>>,
     signal: Signal,
@@ -30,16 +30,16 @@ struct Repair<'a> {
 }
 
 /// Gives no verdict where the change is too large for mending to pay.
-pub fn repair(
+pub fn mend(
     group: &[Formula],
     hint: &Hint,
     options: &Options,
     pace: Pace,
     budget: &Budget,
 ) -> Result<Option<Verdict>, Undecided> {
-    let mut repair = Repair::new(group, &hint.signal);
+    let mut mending = Mending::new(group, &hint.signal);
     let unknown = (0..group.len()).filter(|&index| !hint.satisfied.contains(&group[index]));
-    let mut is_mended = repair.check(unknown, budget)?;
+    let mut is_mended = mending.check(unknown, budget)?;
     // Past this, solving the whole group is the quicker way.
     let mut formulas_left = group.len() / 3;
     for round in 0.. {
@@ -47,31 +47,31 @@ pub fn repair(
             break;
         }
         // Growing ever faster bounds the rounds where each pin leads to another.
-        repair.grow_to(1 << (round / 2));
-        let Some(left) = formulas_left.checked_sub(repair.active.len()) else { return Ok(None) };
+        mending.grow_to(1 << (round / 2));
+        let Some(left) = formulas_left.checked_sub(mending.active.len()) else { return Ok(None) };
         formulas_left = left;
-        let members = Vec::from_iter(repair.active.iter().copied());
+        let members = Vec::from_iter(mending.active.iter().copied());
         let formulas = select(group, &members);
-        let (mut pinned, pins) = repair.pins(&formulas);
+        let (mut pinned, pins) = mending.pins(&formulas);
         let verdict = engine::solve(&[&formulas[..], &pins].concat(), options, Pace::Quick, budget);
         let verdict = verdict.or_else(|_| {
             pinned.clear();
             engine::solve(&formulas, options, pace, budget)
         })?;
         match verdict {
-            Verdict::Sat(part) => is_mended = repair.adopt(&part, &pinned, budget)?,
+            Verdict::Sat(part) => is_mended = mending.adopt(&part, &pinned, budget)?,
             Verdict::Unsat(core) => {
                 let in_the_way = core.iter().filter_map(|place| place.checked_sub(members.len()));
-                if !repair.unpin(in_the_way.map(|pin| pinned[pin]).collect()) {
+                if !mending.unpin(in_the_way.map(|pin| pinned[pin]).collect()) {
                     return Ok(Some(Verdict::Unsat(select(&members, &core))));
                 }
             }
         }
     }
-    Ok(Some(Verdict::Sat(repair.signal)))
+    Ok(Some(Verdict::Sat(mending.signal)))
 }
 
-impl<'a> Repair<'a> {
+impl<'a> Mending<'a> {
     fn new(group: &'a [Formula], old: &Signal) -> Self {
         let mut readers: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (index, formula) in group.iter().enumerate() {

@@ -8,11 +8,11 @@ use std::collections::BTreeMap;
 
 use dashu_base::Signed;
 
-use super::circuit::Wire;
+use super::build::Input;
 use super::clauses::Clauses;
 use super::grid::Span;
-use super::unroll::Input;
 use crate::logic::{Rational, Read, Step, Var};
+use crate::solver::circuit::Wire;
 use crate::solver::normal::{Atoms, Cut, Literal};
 use crate::solver::{Budget, Undecided};
 

@@ -1,13 +1,12 @@
-//! The cell search: unroll on a coarse grid, and refine it until there is an answer.
+//! Unrolls on a coarse grid, and refines it until there is an answer.
 
-use super::grid::Grid;
+use super::attempt::{Attempt, MOST_DOUBLINGS, Outcome};
 use super::propositional::Propositional;
 use super::quantifier_free::QuantifierFree;
-use super::unroll::{Aim, unroll};
 use crate::logic::Formula;
-use crate::signal::Signal;
 use crate::solver::search::{Problem, Progress, Search, Verdict};
 use crate::solver::theory::Theory;
+use crate::solver::unroll::{Aim, Grid, unroll};
 use crate::solver::{Budget, Engine, Undecided};
 
 /// Rough costs, in units of work.
@@ -15,7 +14,6 @@ const WORK_TO_BEGIN: u64 = 2000;
 const Z3_FACTOR: u64 = 20;
 const WORK_PER_GATE: u64 = 12;
 
-pub const MOST_DOUBLINGS: u32 = 10;
 /// A grid that is not exact is given up after this many stalls, and a few more for a fine one.
 const PATIENCE: u32 = 2;
 
@@ -27,24 +25,6 @@ pub enum Refinement {
     Prefix,
     /// Only the exact grid.
     Exact,
-}
-
-/// One circuit, in a solver.
-pub trait Attempt {
-    /// It tries twice as hard for each time that it has stalled.
-    fn solve(&mut self, stalls: u32, theory: &mut Theory) -> Result<Outcome, Undecided>;
-}
-
-pub enum Outcome {
-    /// With the signal, if the model is a witness.
-    Model(Option<Signal>),
-    /// With the goals that are to blame, if that refutes the formulas.
-    NoModel(Vec<usize>),
-    /// The theory ruled a model out.
-    Refined,
-    /// The theory could not tell whether a model holds across steps.
-    TooHard,
-    Stalled,
 }
 
 struct Current<'a> {

@@ -2,10 +2,10 @@
 //! and how far a limit on its rate lets it move. A ramp that is too slow is then refuted in a few
 //! cells, however long it is.
 
-use super::circuit::Wire;
+use super::build::Input;
 use super::instances::{Atom, Builder, Moment, Point};
-use super::unroll::Input;
 use crate::logic::{Rational, Read, Sort, Step, Var};
+use crate::solver::circuit::Wire;
 use crate::solver::normal::{Cut, Literal};
 
 impl Builder<'_> {

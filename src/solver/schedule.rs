@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use super::encode::{Aim, Cells, Refinement};
-use super::lasso::Lasso;
+use super::cells::Lasso;
+use super::cells::{Cells, Refinement};
 use super::search::{Problem, Progress, Search, Verdict};
 use super::tableau::{Drawing, Tableau};
 use super::theory::Theory;
+use super::unroll::Aim;
 use super::{Budget, Undecided};
 
 /// Most questions are settled by this much work, for which a second thread would not pay.

@@ -1,16 +1,22 @@
 //! Answers a question from what is remembered, and solves only what has changed.
 
+mod example;
+mod memory;
+mod mend;
+
+pub use memory::Memory;
+
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::example::example;
-use super::groups::{select, split};
-use super::race::Pace;
-use super::repair::repair;
-use super::search::Verdict;
-use super::{Budget, Solver, Undecided, engine};
+use self::example::example;
+use self::mend::mend;
 use crate::logic::Formula;
 use crate::signal::Signal;
+use crate::solver::groups::{select, split};
+use crate::solver::schedule::Pace;
+use crate::solver::search::Verdict;
+use crate::solver::{Budget, Solver, Undecided, engine};
 
 /// What each of several hard groups gets at first, so that none hides another's conflict.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
@@ -95,7 +101,7 @@ impl Solver {
         budget: &Budget,
     ) -> Result<Verdict, Undecided> {
         let hint = self.memory().hint(group);
-        let mended = hint.map(|hint| repair(group, &hint, &self.options, pace, budget));
+        let mended = hint.map(|hint| mend(group, &hint, &self.options, pace, budget));
         mended
             .transpose()?
             .flatten()

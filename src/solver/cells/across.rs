@@ -1,10 +1,9 @@
 //! Checks the atoms that a model needs across steps, where they read other steps or parameters.
 
-use super::clauses::Clauses;
-use super::instances::Instances;
 use crate::solver::groups::Partition;
 use crate::solver::normal::Literal;
 use crate::solver::theory::{Finding, Theory, Values, implying, tightest};
+use crate::solver::unroll::{Clauses, Instances};
 use crate::solver::{Budget, Undecided};
 
 /// Rough costs, in units of work.

@@ -7,13 +7,10 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::across::{Across, Check};
-use super::cells::{Attempt, MOST_DOUBLINGS, Outcome};
-use super::clauses::Clauses;
-use super::instances::Instances;
-use super::unroll::{Aim, Input, Unrolled};
-use crate::signal::Signal;
+use super::attempt::{Attempt, MOST_DOUBLINGS, Outcome};
 use crate::solver::normal::{Atoms, Literal};
-use crate::solver::theory::{Needs, Theory, implying, tightest};
+use crate::solver::theory::{Theory, implying, tightest};
+use crate::solver::unroll::{Aim, Clauses, Input, Instances, Unrolled, needed_throughout, signal};
 use crate::solver::{Budget, Undecided};
 
 const FIRST_CONFLICTS: i32 = 200;
@@ -197,22 +194,4 @@ impl Attempt for Propositional<'_> {
             }
         }
     }
-}
-
-fn needed_throughout(inputs: &[Input], needed: &[bool]) -> Vec<Literal> {
-    let literals = inputs.iter().flat_map(|input| input.literals().map(|literal| (input, literal)));
-    literals
-        .filter(|(input, l)| needed[input.throughout(l.above).index()])
-        .map(|(_, l)| l)
-        .collect()
-}
-
-/// A signal on which the needed inputs, which are all local, are true.
-pub fn signal(inputs: &[Input], needed: &[bool], theory: &mut Theory) -> Result<Signal, Undecided> {
-    let mut needs = Needs::default();
-    for inputs in inputs.chunk_by(Input::shares_cell_with) {
-        let (lo, hi) = inputs[0].cell;
-        theory.need(&mut needs, lo, hi, needed_throughout(inputs, needed));
-    }
-    theory.signal(needs)
 }

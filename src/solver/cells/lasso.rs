@@ -8,13 +8,14 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::budget::BYTES_PER_CHANGE;
-use super::encode::{Aim, Cells, Refinement};
-use super::search::{Problem, Progress, Search, Verdict};
-use super::theory::Theory;
-use super::{Budget, Undecided};
+use super::refine::{Cells, Refinement};
 use crate::logic::{Binary, Formula, Interval, Node, Relation, Sort, Step, Term, Unary};
 use crate::signal::{Signal, Track};
+use crate::solver::budget::BYTES_PER_CHANGE;
+use crate::solver::search::{Problem, Progress, Search, Verdict};
+use crate::solver::theory::Theory;
+use crate::solver::unroll::Aim;
+use crate::solver::{Budget, Undecided};
 
 /// Each is a multiple of many of the periods that people choose.
 const PERIODS: [Step; 9] = [4, 12, 30, 60, 120, 300, 600, 1200, 3000];

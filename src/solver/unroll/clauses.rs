@@ -2,9 +2,9 @@
 //!
 //! Only the direction that a goal needs is stated, and a gate with a single user gets no variable.
 
-use super::circuit::{Circuit, Wire};
+use super::build::{Aim, Input, Unrolled};
 use super::implied;
-use super::unroll::{Aim, Input, Unrolled};
+use crate::solver::circuit::{Circuit, Wire};
 use crate::solver::normal::Atoms;
 use crate::solver::{Budget, Undecided};
 

@@ -1,28 +1,21 @@
-//! Decides a circuit with Z3. With cells of one step, this is the unrolling of Raman et al.
+//! A circuit in SMT-LIB. With cells of one step, this is the unrolling of Raman et al.
 
 use z3::FuncDecl;
 use z3::ast::Bool;
 
-use super::cells::{Attempt, Outcome};
-use super::clauses::Clauses;
-use super::instances::Instances;
-use super::propositional;
-use super::smtlib::{self, Reply, Script};
-use super::unroll::{Aim, Unrolled};
+use super::smtlib::{self, Script};
 use crate::logic::Read;
 use crate::signal::Signal;
 use crate::solver::normal::Normal;
-use crate::solver::search::Problem;
 use crate::solver::theory::{Theory, Values};
-use crate::solver::{Budget, Engine, Undecided, smt};
+use crate::solver::unroll::{self, Clauses, Instances, Unrolled};
+use crate::solver::{Budget, Undecided, smt};
 
 /// About how many bytes Z3 needs to read one byte of a script.
 const EXPANSION: usize = 30;
-const FIRST_EFFORT: usize = 300_000;
-const EFFORT_PER_BYTE: usize = 4;
 
 pub struct Encoding {
-    unrolled: Unrolled,
+    pub unrolled: Unrolled,
     clauses: Clauses,
     instances: Instances,
     is_local: bool,
@@ -67,7 +60,7 @@ impl Encoding {
         Ok(Self { unrolled, clauses, instances, is_local: normal.atoms.are_local, script })
     }
 
-    fn signal(
+    pub fn signal(
         &self,
         model: &z3::Model,
         theory: &mut Theory,
@@ -79,7 +72,7 @@ impl Encoding {
         let needed = circuit
             .justify(goals, |gate| self.clauses.variable(gate).and_then(truth) == Some(true));
         if self.is_local {
-            return propositional::signal(inputs, &needed, theory);
+            return unroll::signal(inputs, &needed, theory);
         }
         let (atoms, mut values) = (&self.instances.atoms, Values::default());
         let literals = self.instances.needed(&needed);
@@ -108,42 +101,4 @@ fn quoted(instances: &Instances, index: usize, read: &Read) -> String {
 
 fn boolean(literal: i32) -> String {
     if literal < 0 { format!("(not b{})", -literal) } else { format!("b{literal}") }
-}
-
-pub struct QuantifierFree<'a> {
-    encoding: Encoding,
-    first_effort: Option<u32>,
-    budget: &'a Budget,
-}
-
-impl<'a> QuantifierFree<'a> {
-    pub fn new(
-        problem: &Problem,
-        unrolled: Unrolled,
-        budget: &'a Budget,
-    ) -> Result<Self, Undecided> {
-        let encoding = Encoding::new(&problem.normal, unrolled, budget)?;
-        let takes_turns = problem.options.engine == Engine::Auto;
-        let effort =
-            u32::try_from(FIRST_EFFORT + EFFORT_PER_BYTE * encoding.script.text.len()).ok();
-        Ok(Self { encoding, first_effort: effort.filter(|_| takes_turns), budget })
-    }
-}
-
-impl Attempt for QuantifierFree<'_> {
-    fn solve(&mut self, stalls: u32, theory: &mut Theory) -> Result<Outcome, Undecided> {
-        // Z3 starts afresh each time, so its effort never stops growing.
-        let effort =
-            self.first_effort.and_then(|first| first.checked_mul(2u32.checked_pow(stalls)?));
-        let Unrolled { aim, is_exact, .. } = self.encoding.unrolled;
-        Ok(match self.encoding.script.ask(effort, self.budget)? {
-            Reply::Model(_) if aim == Aim::Refutation && !is_exact => Outcome::Model(None),
-            Reply::Model(model) => {
-                Outcome::Model(Some(self.encoding.signal(&model, theory, self.budget)?))
-            }
-            Reply::Core(core) => Outcome::NoModel(core),
-            Reply::Unknown(_) if effort.is_some() => Outcome::Stalled,
-            Reply::Unknown(why) => return Err(why),
-        })
-    }
 }

@@ -9,11 +9,11 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::circuit::Wire;
-use super::unroll::{Aim, Input, Unrolled};
+use super::build::{Aim, Input, Unrolled};
 use crate::logic::{Rational, Read, Step, Var};
 use crate::signal::{Signal, Track};
 use crate::solver::budget::BYTES_PER_CHANGE;
+use crate::solver::circuit::Wire;
 use crate::solver::normal::{Atoms, Collector, Cut, Literal};
 use crate::solver::theory::{Values, tidy};
 use crate::solver::{Budget, Undecided};

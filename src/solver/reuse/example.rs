@@ -1,13 +1,14 @@
 //! A witness that is fit to show: it depends on the formulas alone, and changes seldom.
 
-use super::encode::{Aim, Cells, Refinement};
-use super::engine::run;
-use super::race::Pace;
-use super::search::{Problem, Progress, Search, Verdict};
-use super::theory::Theory;
-use super::{Budget, Engine, Options, Undecided};
 use crate::logic::Formula;
 use crate::signal::{Signal, calm};
+use crate::solver::cells::{Cells, Refinement};
+use crate::solver::engine::run;
+use crate::solver::schedule::Pace;
+use crate::solver::search::{Problem, Progress, Search, Verdict};
+use crate::solver::theory::Theory;
+use crate::solver::unroll::Aim;
+use crate::solver::{Budget, Engine, Options, Undecided};
 
 /// `calm` can flatten a signal with this many changes by itself.
 const FEW_CHANGES: usize = 100;

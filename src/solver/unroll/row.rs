@@ -1,8 +1,8 @@
 //! One node's wires, cell by cell, and their conjunction or disjunction over any span.
 
-use super::circuit::{Circuit, Wire};
 use super::grid::Span;
 use crate::logic::Step;
+use crate::solver::circuit::{Circuit, Wire};
 
 /// Conditions that suffice for a node to hold in a span. For a single step the two are one.
 #[derive(Clone, Copy)]
