@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::consistency::Constraints;
 use crate::logic::Binary;
 use crate::spec::{Block, Edit, FileId, Place, Spec, Symbol, SymbolKind};
-use crate::syntax::{Dialect, Span, TokenKind};
+use crate::syntax::{Dialect, Span, Temporal, TokenKind};
 
 /// A self-contained `.stlr` file with just these blocks, their comments and what they need.
 pub fn isolate(spec: &Spec, members: &[usize]) -> String {
@@ -71,8 +71,8 @@ fn plain_text(spec: &Spec, block: &Block) -> String {
         .filter(|token| span.start <= token.span.start && token.span.end <= span.end);
     for token in Vec::from_iter(inside).into_iter().rev() {
         let strict = match token.kind {
-            TokenKind::Temporal(Binary::StrictUntil) => "sU",
-            TokenKind::Temporal(Binary::StrictRelease) => "sR",
+            TokenKind::Temporal(Temporal::Timed(Binary::StrictUntil)) => "sU",
+            TokenKind::Temporal(Temporal::Timed(Binary::StrictRelease)) => "sR",
             _ => continue,
         };
         text.replace_range(token.span.start - span.start..token.span.end - span.start, strict);

@@ -24,25 +24,25 @@ pub enum CompletionKind {
     Pattern,
 }
 
-/// A name, what it asks for, and its text. `ALWAYS` and `TIME` are filled in to suit the file.
+/// A name, what it asks for, and its text. `TIME` is filled in to suit the file.
 #[rustfmt::skip]
 const PATTERNS: [[&str; 3]; 8] = [
     ["response", "Bounded response: each trigger is answered in time.",
-        "ALWAYS (${1:trigger} -> eventually[0, ${2:TIME}] ${3:response})"],
+        "always (${1:trigger} -> eventually[0, ${2:TIME}] ${3:response})"],
     ["settling", "Settling: a value comes near its target in time, and stays there.",
         "eventually[0, ${1:TIME}] always[0, ${2:TIME}] abs(${3:value} - ${4:target}) <= ${5:0.1}"],
     ["invariant", "Invariant: a value stays within its limits.",
-        "ALWAYS ${1:0} <= ${2:value} <= ${3:100}"],
+        "always ${1:0} <= ${2:value} <= ${3:100}"],
     ["exclusion", "Mutual exclusion: two things never hold together.",
-        "ALWAYS not (${1:first} and ${2:second})"],
+        "always not (${1:first} and ${2:second})"],
     ["recurrence", "Recurrence: something happens again and again.",
-        "ALWAYS eventually[0, ${1:TIME}] ${2:heartbeat}"],
+        "always eventually[0, ${1:TIME}] ${2:heartbeat}"],
     ["dwell", "Minimum duration: once something starts, it lasts.",
-        "ALWAYS (rise(${1:state}) -> always[0, ${2:TIME}] ${1:state})"],
+        "always (rise(${1:state}) -> always[0, ${2:TIME}] ${1:state})"],
     ["precedence", "Precedence: an effect needs a recent cause.",
-        "ALWAYS (${1:effect} -> once[0, ${2:TIME}] ${3:cause})"],
+        "always (${1:effect} -> once[0, ${2:TIME}] ${3:cause})"],
     ["rate_limit", "Rate limit: a value changes little from step to step.",
-        "ALWAYS abs(next(${1:value}) - ${1:value}) <= ${2:1}"],
+        "always abs(next(${1:value}) - ${1:value}) <= ${2:1}"],
 ];
 
 enum Context<'a> {
@@ -94,7 +94,9 @@ pub fn completions(spec: &Spec, offset: usize) -> (Span, Vec<Completion>) {
             words(|kind| matches!(kind, TokenKind::Keyword(_)) && !is_type(kind)).collect()
         }
         Context::Type => words(is_type).collect(),
-        Context::Attribute => vec![plain("allow", Some("allow(${1:vacuous})"))],
+        Context::Attribute => {
+            vec![plain("allow", Some("allow(${1:vacuous})")), plain("determined", None)]
+        }
         Context::Code => ALLOWABLE.iter().map(|code| plain(code, None)).collect(),
         Context::Constant => symbols(&|symbol| symbol.kind == SymbolKind::Const),
         Context::ComparedWith(name) => match values_of(spec, name) {
@@ -202,7 +204,9 @@ fn of_symbol(spec: &Spec, symbol: &Symbol) -> Completion {
 fn of_word(spec: &Spec, word: &Word) -> Completion {
     let rest = match word.kind {
         TokenKind::Keyword(Keyword::Block(_)) => Some(" ${1:Name} {\n\t${0:}\n}"),
-        TokenKind::Keyword(Keyword::Signal | Keyword::Param) => Some(" ${1:name}: ${2:real}"),
+        TokenKind::Keyword(keyword) if keyword.declares_variables() => {
+            Some(" ${1:name}: ${2:real}")
+        }
         TokenKind::Keyword(Keyword::Include) => Some(" \"${1:}\""),
         TokenKind::Prefix(Prefix::Timed(_)) | TokenKind::Temporal(_) => {
             Some("[${1:0}, ${2:TIME}] ")
@@ -231,12 +235,7 @@ fn plain(label: &str, snippet: Option<&str>) -> Completion {
 }
 
 fn suited(spec: &Spec, template: &str) -> String {
-    let clock = spec.clock();
-    let always = match spec.horizon {
-        Some(_) => "always".to_owned(),
-        None => format!("always[0, ${{9:{}}}]", clock.label(100)),
-    };
-    template.replace("ALWAYS", &always).replace("TIME", &clock.label(10))
+    template.replace("TIME", &spec.clock().label(10))
 }
 
 /// A snippet with each placeholder's own text in its place.

@@ -3,9 +3,9 @@
 //! A phrase about time governs everything after it, up to a closing parenthesis or a "then".
 
 use crate::logic::{Binary, Relation, Unary};
-use crate::spec::Spec;
+use crate::spec::{Spec, Symbol, SymbolKind};
 use crate::syntax::ast::{Brackets, Expr, ExprKind};
-use crate::syntax::{Function, Item, Prefix, Span};
+use crate::syntax::{Function, Item, Prefix, Span, Temporal};
 
 /// A longer formula is no clearer in words.
 const LONGEST: usize = 1_000;
@@ -73,7 +73,10 @@ impl Reader<'_> {
                 let [p, q] = operands.each_ref().map(|operand| self.enclosed(operand, Origin::Now));
                 let window = |kind| self.window(kind, operator.interval.as_deref(), origin);
                 let (some, all) = (window(Unary::Eventually), window(Unary::Always));
-                match operator.kind {
+                let Temporal::Timed(kind) = operator.kind else {
+                    return format!("{all}, {p}, unless at some step of that interval by then {q}");
+                };
+                match kind {
                     Binary::Until => format!("{some}, {q}, and up to and including then {p}"),
                     Binary::StrictUntil => {
                         format!("{some}, {q}, and at each earlier step of that interval {p}")
@@ -126,30 +129,44 @@ impl Reader<'_> {
         let every = matches!(kind, Unary::Always | Unary::Historically);
         let absolute = origin == Origin::Start && !past;
         let write = |bound| if absolute { self.instant(bound) } else { self.length(bound) };
-        let hi = interval.map_or_else(|| self.horizon(absolute), |interval| write(&interval.hi));
+        let hi = match interval {
+            Some(interval) if self.is_endless(&interval.hi) => None,
+            Some(interval) => Some(write(&interval.hi)),
+            None => self.horizon(absolute),
+        };
         let lo = interval.filter(|interval| !is_zero(&interval.lo)).map(|at| write(&at.lo));
-        let (times, way) =
-            (if every { "at all times" } else { "at some time" }, ["later", "earlier"]);
-        let way = way[usize::from(past)];
-        match lo {
-            Some(lo) if lo == hi && absolute => format!("at {hi}"),
-            Some(lo) if lo == hi => format!("exactly {hi} {way}"),
-            Some(lo) if absolute => format!("{times} from {lo} to {hi}"),
-            Some(lo) => format!("{times} from {lo} to {hi} {way}"),
-            None if absolute => format!("{times} up to {hi}"),
-            None if past => format!("{times} in the last {hi}"),
-            None if every => format!("now and for the next {hi}"),
-            None => format!("within {hi}"),
+        let times = if every { "at all times" } else { "at some time" };
+        let way = if past { "earlier" } else { "later" };
+        match (lo, hi) {
+            (Some(lo), Some(hi)) if lo == hi && absolute => format!("at {hi}"),
+            (Some(lo), Some(hi)) if lo == hi => format!("exactly {hi} {way}"),
+            (Some(lo), Some(hi)) if absolute => format!("{times} from {lo} to {hi}"),
+            (Some(lo), Some(hi)) => format!("{times} from {lo} to {hi} {way}"),
+            (None, Some(hi)) if absolute => format!("{times} up to {hi}"),
+            (None, Some(hi)) if past => format!("{times} in the last {hi}"),
+            (None, Some(hi)) if every => format!("now and for the next {hi}"),
+            (None, Some(hi)) => format!("within {hi}"),
+            (Some(lo), None) if absolute => format!("{times} from {lo} on"),
+            (Some(lo), None) => format!("{times} {lo} or more {way}"),
+            (None, None) if absolute => times.to_owned(),
+            (None, None) if past => format!("{times} so far"),
+            (None, None) if every => "from then on".to_owned(),
+            (None, None) => "then or later".to_owned(),
         }
     }
 
-    fn horizon(&self, absolute: bool) -> String {
-        let clock = self.spec.clock();
-        match self.spec.horizon {
-            None => "the horizon".to_owned(),
-            Some(steps) if absolute || clock.step_seconds().is_some() => clock.at(steps),
-            Some(steps) => format!("{steps} steps"),
-        }
+    fn is_endless(&self, bound: &Expr) -> bool {
+        let is_defined = |symbol: &Symbol| {
+            symbol.name == "inf" && matches!(symbol.kind, SymbolKind::Const | SymbolKind::Let)
+        };
+        matches!(&bound.without_parens().kind, ExprKind::Name(name) if &**name == "inf")
+            && !self.spec.symbols.iter().any(is_defined)
+    }
+
+    fn horizon(&self, absolute: bool) -> Option<String> {
+        let (clock, steps) = (self.spec.clock(), self.spec.horizon?);
+        let is_time = absolute || clock.step_seconds().is_some();
+        Some(if is_time { clock.at(steps) } else { format!("{steps} steps") })
     }
 
     fn instant(&self, bound: &Expr) -> String {

@@ -50,6 +50,7 @@ pub fn highlights(spec: &Spec, within: Span) -> Vec<Highlight> {
         for token in &item.tokens {
             let (span, text) = (item.locate(token.span), &item.text[token.span.range()]);
             in_attribute |= token.kind == TokenKind::At;
+            in_attribute &= !matches!(token.kind, TokenKind::Keyword(_));
             let lexical = || match token.kind {
                 TokenKind::At | TokenKind::Name if in_attribute => Some(Tag::Attribute),
                 kind => tag_of(kind, text),

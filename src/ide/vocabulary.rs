@@ -1,7 +1,7 @@
 //! What each word of the language means, for hovers and completions.
 
 use crate::logic::{Binary, Unary};
-use crate::syntax::{BlockKind, Function, Keyword, Prefix, TokenKind};
+use crate::syntax::{BlockKind, Function, Keyword, Prefix, Temporal, TokenKind};
 
 pub struct Word {
     pub kind: TokenKind,
@@ -28,7 +28,7 @@ const fn prefix(prefix: Prefix, about: [&'static str; 3]) -> Word {
 }
 
 const fn binary(operator: Binary, about: [&'static str; 3]) -> Word {
-    word(TokenKind::Temporal(operator), about)
+    word(TokenKind::Temporal(Temporal::Timed(operator)), about)
 }
 
 const fn function(function: Function, about: [&'static str; 3]) -> Word {
@@ -47,6 +47,10 @@ pub static WORDS: &[Word] = &[
         "Must follow from the requirements. If it does not, you get a counterexample."]),
     keyword(Keyword::Signal, ["signal", "signal name: type",
         "Declares a value that may change at every step."]),
+    keyword(Keyword::Input, ["input", "input name: type",
+        "Declares a signal that the environment chooses. `input param` is chosen once."]),
+    keyword(Keyword::Output, ["output", "output name: type",
+        "Declares a signal that the controller chooses, knowing only the past and the present."]),
     keyword(Keyword::Param, ["param", "param name: type",
         "Declares a value that is unknown, but the same at every step."]),
     keyword(Keyword::Const, ["const", "const NAME = value", "Names a number or a duration."]),
@@ -54,7 +58,7 @@ pub static WORDS: &[Word] = &[
     keyword(Keyword::Step, ["step", "step 100ms",
         "How long one step lasts. With it, bounds can be written in units of time."]),
     keyword(Keyword::Horizon, ["horizon", "horizon 100",
-        "An operator with no interval means `[0, horizon]`."]),
+        "An operator with no interval means `[0, horizon]`. With no horizon, it has no end."]),
     keyword(Keyword::Include, ["include", "include \"file.stlr\"",
         "Brings in the declarations and blocks of another file."]),
     keyword(Keyword::Bool, ["bool", "signal name: bool", "True or false."]),
@@ -84,6 +88,8 @@ pub static WORDS: &[Word] = &[
     binary(Binary::StrictUntil, ["strict_until", "p strict_until[a, b] q",
         "`q` holds at some step from `a` to `b` ahead, and `p` holds from `a` ahead up to the \
          step before it."]),
+    word(TokenKind::Temporal(Temporal::WeakUntil), ["weak_until", "p weak_until[a, b] q",
+        "`p` holds from `a` ahead up to the step before `q` does, or to `b` if `q` never does."]),
     binary(Binary::Release, ["release", "p release[a, b] q",
         "`q` holds at every step from `a` to `b` ahead, unless `p` holds at some step from now up \
          to and including that one."]),

@@ -19,7 +19,7 @@ pub struct Clause {
 #[derive(Clone, Debug)]
 pub enum Detail {
     None,
-    /// The lower and the upper bound of an operator whose interval is written.
+    /// The lower and the upper bound of an operator whose interval is written and has an end.
     Bounds(Box<[Bound; 2]>),
     /// A comparison of numbers in which one side is constant.
     Threshold(Box<Threshold>),

@@ -137,10 +137,11 @@ impl<'a> Lowering<'a> {
         self.weigh(&term, span)?;
         let reads = term.reads();
         let look_back = reads.iter().map(|read| -read.offset).fold(0, i64::max);
+        let look_ahead = reads.iter().map(|read| read.offset).fold(0, i64::max);
         if reads.iter().any(|read| read.offset.abs() > MAX_HORIZON) {
             return self.too_far(span);
         }
-        let measure = Measure { size: 1 + reads.len(), depth: 0, look_back };
+        let measure = Measure { size: 1 + reads.len(), depth: 0, look_back, look_ahead };
         let formula = Formula::new(Node::Compare(term, is));
         Some(Condition::leaf(self.place(span), formula, detail, measure))
     }

@@ -6,7 +6,7 @@ use super::lower::{Lowering, Site};
 use super::value::{Condition, Value, Want};
 use super::{Meaning, Place, Symbol, SymbolId, SymbolKind, code};
 use crate::logic::{Declaration, Formula, Rational, Sort, Term, Var, number};
-use crate::syntax::ast::{Brackets, Expr, ExprKind, Name, Statement, Type};
+use crate::syntax::ast::{Brackets, Expr, ExprKind, Name, Role, Statement, Type};
 use crate::syntax::{Function, Span};
 
 pub enum Slot<'a> {
@@ -24,7 +24,7 @@ impl<'a> Lowering<'a> {
             self.site = site;
             let sound = site.item.errors.is_empty();
             match &site.item.statement {
-                Some(Statement::Variables { fixed, names, ty }) => {
+                Some(Statement::Variables { fixed, names, ty, .. }) => {
                     let kind = if *fixed { SymbolKind::Param } else { SymbolKind::Signal };
                     for name in names {
                         let ty = ty.as_ref().filter(|_| sound);
@@ -215,6 +215,19 @@ impl<'a> Lowering<'a> {
             _ => None,
         };
         symbols.into_iter().filter_map(var).collect()
+    }
+
+    /// The signals and parameters of the declarations that pass a test.
+    pub fn declared(&self, test: impl Fn(Site, Role) -> bool) -> Vec<Var> {
+        let names = self.sites.iter().flat_map(|&site| match &site.item.statement {
+            Some(Statement::Variables { role, names, .. }) if test(site, *role) => &names[..],
+            _ => &[],
+        });
+        let var = |name: &Name| match &self.symbols[self.by_name[name.text.as_str()].0].meaning {
+            Meaning::Var(var) => Some(var.clone()),
+            _ => None,
+        };
+        names.filter_map(var).collect()
     }
 
     pub fn into_symbols(mut self) -> Vec<Symbol> {

@@ -5,7 +5,7 @@ use std::io::{Error, ErrorKind};
 use std::path::{Component, Path, PathBuf};
 
 use super::diagnostic::{MAX_DIAGNOSTICS, syntax_diagnostics_in};
-use super::{Diagnostic, FileId, Include, Place, SourceFile, code};
+use super::{Diagnostic, FileId, Include, Place, SourceFile, Spec, code};
 use crate::syntax::ast::Statement;
 use crate::syntax::limits::{MAX_FILES, MAX_TOTAL_BYTES};
 use crate::syntax::{Dialect, Document, ReadError, read_source};
@@ -25,6 +25,14 @@ impl Loader for Disk {
         }
         let text = read_source(File::open(path).map_err(ReadError::Io)?)?.text;
         Ok(Document::new(&text, Dialect::of(Some(path), &text)))
+    }
+}
+
+/// The files as they were when it was lowered.
+impl Loader for Spec {
+    fn load(&self, path: &Path) -> Result<Document, ReadError> {
+        let file = self.files.iter().find(|file| file.path.as_deref() == Some(path));
+        file.map(|file| file.document.clone()).ok_or(ReadError::Io(ErrorKind::NotFound.into()))
     }
 }
 

@@ -3,10 +3,10 @@
 use super::lower::Lowering;
 use super::value::{Condition, Measure, Value, Want};
 use super::{Clause, Detail, code};
-use crate::logic::{Binary, Formula, Interval, MAX_HORIZON, Node, Sort, Unary};
+use crate::logic::{Binary, FOREVER, Formula, Interval, MAX_HORIZON, Node, Sort, Unary};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::limits::{MAX_EXPANSION, MAX_NESTING};
-use crate::syntax::{Function, Prefix, Span};
+use crate::syntax::{Function, Prefix, Span, Temporal};
 
 const ONE_STEP: Interval = Interval { lo: 1, hi: 1 };
 
@@ -75,15 +75,20 @@ impl<'a> Lowering<'a> {
     ) -> Option<Condition> {
         let formula = build(operands.iter().map(|o| o.clause.formula.clone()).collect());
         let mut measure = Measure { size: 1, ..Measure::default() };
-        for Measure { size, depth, look_back } in operands.iter().map(|operand| operand.measure) {
-            measure.size += size;
-            measure.depth = measure.depth.max(depth + 1);
-            measure.look_back = measure.look_back.max(look_back);
+        for operand in operands.iter().map(|operand| operand.measure) {
+            measure.size += operand.size;
+            measure.depth = measure.depth.max(operand.depth + 1);
+            measure.look_back = measure.look_back.max(operand.look_back);
+            measure.look_ahead = measure.look_ahead.max(operand.look_ahead);
         }
-        if let Node::Unary(Unary::Once | Unary::Historically, interval, _)
-        | Node::Binary(Binary::Since, interval, _) = formula.node()
-        {
-            measure.look_back += interval.hi;
+        let reach = |Interval { lo, hi }: &Interval| if *hi == FOREVER { *lo } else { *hi };
+        match formula.node() {
+            Node::Unary(Unary::Once | Unary::Historically, interval, _)
+            | Node::Binary(Binary::Since, interval, _) => measure.look_back += reach(interval),
+            Node::Unary(_, interval, _) | Node::Binary(_, interval, _) => {
+                measure.look_ahead += reach(interval);
+            }
+            _ => {}
         }
         if measure.depth > MAX_NESTING {
             return self.too_deep(span);
@@ -95,7 +100,7 @@ impl<'a> Lowering<'a> {
             );
             return self.fail(code::LIMIT, span, message);
         }
-        if formula.horizon().max(measure.look_back) > MAX_HORIZON {
+        if measure.look_ahead.max(measure.look_back) > MAX_HORIZON {
             return self.too_far(span);
         }
         let children = operands.into_iter().map(|operand| operand.clause).collect();
@@ -139,14 +144,23 @@ impl<'a> Lowering<'a> {
 
     pub fn temporal(
         &mut self,
-        operator: &'a Operator<Binary>,
+        operator: &'a Operator<Temporal>,
         operands: &'a [Expr; 2],
         span: Span,
     ) -> Option<Condition> {
         let operands = self.each(operands, Self::condition);
         let (interval, detail) = self.interval(operator)?;
-        let mut condition = self.compose(operands?, span, |f| {
-            Formula::binary(operator.kind, interval, f[0].clone(), f[1].clone())
+        let (kind, operands) = match operator.kind {
+            Temporal::Timed(kind) => (kind, operands?),
+            // `p weak_until q` is `q strict_release (p or q)`.
+            Temporal::WeakUntil => {
+                let [p, q] = <[Condition; 2]>::try_from(operands?).ok()?;
+                let either = self.compose(vec![p, q.sealed()], span, Formula::any)?;
+                (Binary::StrictRelease, vec![q.sealed(), either])
+            }
+        };
+        let mut condition = self.compose(operands, span, |f| {
+            Formula::binary(kind, interval, f[0].clone(), f[1].clone())
         })?;
         condition.clause.detail = detail;
         Some(condition)

@@ -4,16 +4,19 @@ use super::lower::{Lowering, Site};
 use super::names::nearest;
 use super::{Block, Diagnostic, Edit, FileId, Fix, SymbolKind, code};
 use crate::logic::Unary;
-use crate::syntax::ast::{Attribute, Expr, ExprKind, Name, Statement};
+use crate::syntax::ast::{Attribute, Expr, ExprKind, Name, Operator, Role, Statement};
 use crate::syntax::{Prefix, Span};
 
 /// The codes that `@allow` takes. An error cannot be silenced.
-pub const ALLOWABLE: [&str; 7] = [
+pub const ALLOWABLE: [&str; 10] = [
     "vacuous",
     "redundant",
     "tautology",
     "undecided",
     "late-trigger",
+    "horizon-escape",
+    "undetermined",
+    "unreachable",
     code::UNUSED,
     code::PRECEDENCE,
 ];
@@ -22,6 +25,10 @@ impl<'a> Site<'a> {
     pub fn allowed(self) -> impl Iterator<Item = &'a str> {
         let allows = self.item.attributes.iter().filter(|attribute| attribute.name.text == "allow");
         allows.flat_map(|allow| &allow.arguments).map(|code| code.text.as_str())
+    }
+
+    pub fn is_determined(self) -> bool {
+        self.item.attributes.iter().any(|attribute| attribute.name.text == "determined")
     }
 
     fn allows(self, code: &str) -> bool {
@@ -39,6 +46,7 @@ impl<'a> Lowering<'a> {
         for &site in self.sites {
             self.site = site;
             site.item.attributes.iter().for_each(|attribute| self.check_attribute(attribute));
+            self.lint_precedence();
             let names = match &site.item.statement {
                 Some(Statement::Variables { names, .. }) => &names[..],
                 Some(Statement::Definition { name, .. }) => std::slice::from_ref(name),
@@ -51,8 +59,20 @@ impl<'a> Lowering<'a> {
     }
 
     fn check_attribute(&mut self, Attribute { name, arguments }: &Attribute) {
-        if name.text != "allow" {
-            let message = format!("`@{}` is not an attribute; the only one is `@allow`", name.text);
+        let is_output = matches!(
+            self.site.item.statement,
+            None | Some(Statement::Variables { role: Role::Output, .. })
+        );
+        let fault = match (name.text.as_str(), arguments.is_empty()) {
+            ("allow", false) => None,
+            ("allow", true) => Some("`@allow` names warnings, as in `@allow(vacuous)`".into()),
+            ("determined", true) if is_output => None,
+            ("determined", _) => Some("write `@determined` alone, before an `output`".into()),
+            (other, _) => {
+                Some(format!("`@{other}` is not an attribute; use `@allow` or `@determined`"))
+            }
+        };
+        if let Some(message) = fault {
             return self.report(self.error(code::ATTRIBUTE, name.span, message));
         }
         for code in arguments.iter().filter(|code| !ALLOWABLE.contains(&code.text.as_str())) {
@@ -103,18 +123,43 @@ impl<'a> Lowering<'a> {
         self.place(Span::new(start, item.text.len() + ending))
     }
 
-    /// `always a -> b` is `(always a) -> b`, which is rarely what was meant.
-    pub fn lint_precedence(&mut self, [condition, consequence]: &[Expr; 2]) {
-        let mut first = condition;
-        while let ExprKind::And(parts) | ExprKind::Or(parts) = &first.kind {
-            first = &parts[0];
+    /// Under a temporal operator the brackets show what is meant, so only the top is looked at.
+    fn lint_precedence(&mut self) {
+        let (block, roots) = match &self.site.item.statement {
+            _ if self.site.allows(code::PRECEDENCE) => return,
+            Some(Statement::Block { name, formulas, .. }) => (Some(&name.text), &formulas[..]),
+            Some(Statement::Definition { value, .. }) => (None, std::slice::from_ref(value)),
+            _ => return,
+        };
+        let mut pending = Vec::from_iter(roots);
+        while let Some(expr) = pending.pop() {
+            match &expr.without_parens().kind {
+                ExprKind::And(parts) | ExprKind::Or(parts) => pending.extend(parts),
+                ExprKind::Implies(pair) => {
+                    self.block = block.cloned();
+                    self.lint_implication(pair);
+                    pending.push(&pair[1]);
+                }
+                _ => {}
+            }
         }
-        let ExprKind::Prefix(applied) = &first.kind else { return };
-        let (operator, operand) = &**applied;
-        if operator.kind != Prefix::Timed(Unary::Always)
-            || self.document().dialect().is_plain()
-            || self.site.allows(code::PRECEDENCE)
-        {
+        self.block = None;
+    }
+
+    /// `always a -> b` is `(always a) -> b`, which is rarely what was meant.
+    fn lint_implication(&mut self, [condition, consequence]: &[Expr; 2]) {
+        let Some((first, operator, operand)) = leading_always(condition) else { return };
+        let interval =
+            |operator: &Operator<Prefix>| operator.interval.as_ref().map(|at| self.text(at.span));
+        // By habit, `always a -> always b` and `always (a -> b) -> c` assume one rule for another.
+        let is_assumed = leading_always(consequence)
+            .is_some_and(|(_, other, _)| interval(other) == interval(operator))
+            || match &operand.without_parens().kind {
+                ExprKind::Implies(_) | ExprKind::Iff(_) => true,
+                ExprKind::Prefix(inner) => inner.0.kind == Prefix::Timed(Unary::Eventually),
+                _ => false,
+            };
+        if is_assumed {
             return;
         }
         let parenthesise = |title: &str, span: Span| {
@@ -141,4 +186,13 @@ impl<'a> Lowering<'a> {
         let warning = Diagnostic::warning(code::PRECEDENCE, self.place(first.span), message);
         self.report(Diagnostic { fixes, ..warning });
     }
+}
+
+/// The `always` with which a formula starts, its operator and its operand.
+fn leading_always(mut first: &Expr) -> Option<(&Expr, &Operator<Prefix>, &Expr)> {
+    while let ExprKind::And(parts) | ExprKind::Or(parts) = &first.kind {
+        first = &parts[0];
+    }
+    let ExprKind::Prefix(applied) = &first.kind else { return None };
+    (applied.0.kind == Prefix::Timed(Unary::Always)).then_some((first, &applied.0, &applied.1))
 }

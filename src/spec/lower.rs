@@ -14,7 +14,7 @@ use super::time::Time;
 use super::value::{Condition, Value, Want};
 use super::{Diagnostic, FileId, Loader, Memory, Place, SourceFile, Spec, Symbol, SymbolId, code};
 use crate::logic::Formula;
-use crate::syntax::ast::{Expr, ExprKind};
+use crate::syntax::ast::{Expr, ExprKind, Role};
 use crate::syntax::limits::{MAX_NESTING, deeper};
 use crate::syntax::{Document, Function, Item, Keyword, Span, TokenKind};
 
@@ -58,7 +58,7 @@ pub struct Lowering<'a> {
 impl Spec {
     /// Lowers a document and what it includes. The path is where includes are looked for.
     pub fn new(path: Option<&Path>, document: Document, loader: &dyn Loader) -> Self {
-        Self::lower(path, document, loader, None)
+        Self::lower(path, document, loader, None, Time::default())
     }
 
     /// The same as `new`, but it lowers only the blocks that changed since the memory's last use.
@@ -68,7 +68,15 @@ impl Spec {
         loader: &dyn Loader,
         memory: &Memory,
     ) -> Self {
-        Self::lower(path, document, loader, Some(memory))
+        Self::lower(path, document, loader, Some(memory), Time::default())
+    }
+
+    /// The same files and blocks, where an operator with no interval has no end. A bound that names
+    /// `horizon` keeps its value. None if there is no horizon.
+    pub fn without_horizon(&self) -> Option<Self> {
+        let SourceFile { path, document } = self.horizon.and(self.files.first())?;
+        let endless = Self::lower(path.as_deref(), document.clone(), self, None, Time::endless());
+        Some(Self { horizon: None, ..endless })
     }
 
     fn lower(
@@ -76,6 +84,7 @@ impl Spec {
         document: Document,
         loader: &dyn Loader,
         memory: Option<&Memory>,
+        time: Time<'static>,
     ) -> Self {
         let root = SourceFile { path: path.map(Path::to_owned), document };
         let Files { files, includes, order, diagnostics, .. } = Files::gather(root, loader);
@@ -87,7 +96,7 @@ impl Spec {
         let incomplete = includes.iter().any(|include| include.file.is_none());
         let mut spec = Self { includes, diagnostics, ..Self::default() };
         if let Some(lowering) = Lowering::new(&files, &sites, incomplete) {
-            lowering.run(&mut spec, memory);
+            Lowering { time, ..lowering }.run(&mut spec, memory);
         }
         spec.diagnostics.sort_by_key(|diagnostic| diagnostic.place);
         Self { files, ..spec }
@@ -115,7 +124,9 @@ impl<'a> Lowering<'a> {
     fn new(files: &'a [SourceFile], sites: &'a [Site<'a>], incomplete: bool) -> Option<Self> {
         let end = |site: &Site| Some(((site.file, site.keyword()?), site.item.end()));
         let last_ends: FxHashMap<_, _> = sites.iter().filter_map(end).collect();
-        let declares_signals = last_ends.keys().any(|(_, keyword)| *keyword == Keyword::Signal);
+        let declares_signals = last_ends
+            .keys()
+            .any(|(_, keyword)| keyword.declares_variables() && *keyword != Keyword::Param);
         Some(Self {
             files,
             sites,
@@ -154,6 +165,8 @@ impl<'a> Lowering<'a> {
         spec.settings = self.link_references(&mut spec.blocks);
         self.lint(&spec.blocks);
         spec.signals = self.signals();
+        spec.inputs = self.declared(|_, role| role == Role::Input);
+        spec.determined = self.declared(|site, role| role == Role::Output && site.is_determined());
         spec.diagnostics.append(&mut self.diagnostics);
         spec.symbols = self.into_symbols();
     }
@@ -279,7 +292,6 @@ impl<'a> Lowering<'a> {
             ExprKind::And(parts) => self.connect(parts, span, Formula::all),
             ExprKind::Or(parts) => self.connect(parts, span, Formula::any),
             ExprKind::Implies(pair) => {
-                self.lint_precedence(pair);
                 self.connect(&pair[..], span, |f| f[0].clone().implies(f[1].clone()))
             }
             ExprKind::Iff(pair) => {

@@ -15,9 +15,14 @@ pub struct Spec {
     pub includes: Vec<Include>,
     /// The duration of one step, in seconds.
     pub step: Option<Rational>,
+    /// How far an operator with no interval reaches; with none, it has no end.
     pub horizon: Option<Step>,
     /// Signals and parameters in order of declaration, or of first use where inferred.
     pub signals: Vec<Var>,
+    /// Those of `signals` that the environment chooses.
+    pub inputs: Vec<Var>,
+    /// The outputs marked `@determined`.
+    pub determined: Vec<Var>,
     /// In order of the text, with an included file's in place of its `include`.
     pub blocks: Vec<Block>,
     pub symbols: Vec<Symbol>,

@@ -53,7 +53,7 @@ impl<'a> Lowering<'a> {
             (Some(likely), _) => format!("did you mean `{likely}`?"),
             (None, Want::Condition | Want::Number) => "declare it with `signal`".to_owned(),
             (None, Want::Constant) if matches!(&*name.to_lowercase(), "inf" | "infinity") => {
-                "intervals and ranges are finite, so give a number".to_owned()
+                "only the end of an interval may be `inf`, so give a number".to_owned()
             }
             (None, Want::Constant) => "define it with `const`".to_owned(),
             (None, Want::Member) => "add it to the values of the signal".to_owned(),
@@ -123,7 +123,7 @@ impl<'a> Lowering<'a> {
         let item = site.item;
         let start = match (&item.statement, item.attributes.last()) {
             (Some(Statement::Block { name, .. }), _) => name.span.end,
-            (_, Some(attribute)) => attribute.arguments.last().map_or(0, |last| last.span.end),
+            (_, Some(attribute)) => attribute.arguments.last().unwrap_or(&attribute.name).span.end,
             _ => 0,
         };
         let names =

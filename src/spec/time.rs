@@ -1,12 +1,14 @@
 //! The step, the horizon, and bounds in steps.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::lower::{Lowering, Site};
 use super::value::{Value, Want};
-use super::{Bound, Detail, Diagnostic, Edit, Fix, Place, code};
-use crate::logic::{Interval, MAX_HORIZON, Rational, Step, number};
-use crate::syntax::ast::{Brackets, Expr, Operator, Statement};
+use super::{Bound, Detail, Diagnostic, Edit, Fix, Place, SymbolId, SymbolKind, code};
+use crate::logic::{FOREVER, Interval, MAX_HORIZON, Rational, Step, number};
+use crate::syntax::ast::{Brackets, Expr, ExprKind, Operator, Statement};
 use crate::syntax::{Keyword, Span, Unit, common_step};
 
 /// What the quick fixes propose, in steps.
@@ -16,6 +18,8 @@ const PROPOSED_HORIZON: Step = 100;
 pub struct Time<'a> {
     step: Setting<'a, Rational>,
     horizon: Setting<'a, Step>,
+    /// Whether an operator with no interval ignores the horizon.
+    is_endless: bool,
     /// By their text, since a file uses a few bounds many times.
     bounds: FxHashMap<&'a str, Bound>,
     /// Durations that fall between two steps. One new step is proposed for them all.
@@ -34,6 +38,10 @@ type Field<'a, T> = for<'t> fn(&'t mut Time<'a>) -> &'t mut Setting<'a, T>;
 type Lower<'a, T> = fn(&mut Lowering<'a>, &'a Expr) -> Option<T>;
 
 impl Time<'_> {
+    pub fn endless() -> Self {
+        Self { is_endless: true, ..Self::default() }
+    }
+
     pub fn is_set_by(&self, site: Site) -> bool {
         let sources = [self.step.source, self.horizon.source];
         sources.iter().flatten().any(|(source, _)| std::ptr::eq(source.item, site.item))
@@ -163,18 +171,39 @@ impl<'a> Lowering<'a> {
         };
         let line = format!("horizon {line}");
         let message = format!(
-            "{subject} reaches to the horizon, but the file sets none; add a line such as \
-             `{line}`, or give the operator an interval"
+            "the file sets no {subject}; add a line such as `{line}`, or write `inf` for no end"
         );
         let (place, text) = self.new_line(Keyword::Step, &line);
         let error = self.error(code::NO_HORIZON, span, message);
         self.refuse(error.with_fix(format!("Add `{line}`"), place, text))
     }
 
+    /// How far the operator at this span reaches, as it has no interval.
+    fn reach(&mut self, span: Span) -> Option<Step> {
+        let path = self.files[self.site.file.0].path.as_deref();
+        let is_finite = self.document().dialect().is_plain()
+            && path.and_then(Path::extension).is_some_and(|e| e.eq_ignore_ascii_case("ltlf"));
+        match self.time.horizon.source {
+            _ if self.time.is_endless => Some(FOREVER),
+            None if !is_finite && !self.incomplete => Some(FOREVER),
+            _ => self.horizon(span),
+        }
+    }
+
+    fn is_endless(&self, bound: &Expr) -> bool {
+        let is_defined =
+            |id: &SymbolId| matches!(self.symbols[id.0].kind, SymbolKind::Const | SymbolKind::Let);
+        matches!(&bound.without_parens().kind, ExprKind::Name(name) if &**name == "inf")
+            && !self.by_name.get("inf").is_some_and(is_defined)
+    }
+
     pub fn interval<K>(&mut self, operator: &'a Operator<K>) -> Option<(Interval, Detail)> {
         let Some(brackets) = &operator.interval else {
-            return Some((Interval::new(0, self.horizon(operator.span)?), Detail::None));
+            return Some((Interval::new(0, self.reach(operator.span)?), Detail::None));
         };
+        if self.is_endless(&brackets.hi) {
+            return Some((Interval::new(self.bound(&brackets.lo)?.steps, FOREVER), Detail::None));
+        }
         let (lo, hi) = (self.bound(&brackets.lo), self.bound(&brackets.hi));
         let (lo, hi) = lo.zip(hi)?;
         if lo.steps > hi.steps {

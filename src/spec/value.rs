@@ -26,7 +26,9 @@ pub struct Condition {
 pub struct Measure {
     pub size: usize,
     pub depth: usize,
+    /// How far its bounds reach. An interval with no end counts as far as its start.
     pub look_back: Step,
+    pub look_ahead: Step,
 }
 
 /// What the place of an expression calls for. It types a signal that has no declaration.
@@ -41,6 +43,11 @@ pub enum Want {
 impl Condition {
     pub fn leaf(place: Place, formula: Formula, detail: Detail, measure: Measure) -> Self {
         Self { clause: Clause { place, formula, children: Vec::new(), detail }, measure }
+    }
+
+    /// Without its parts, for text that stands in a formula twice: no repair may change one copy.
+    pub fn sealed(&self) -> Self {
+        Self::leaf(self.clause.place, self.clause.formula.clone(), Detail::None, self.measure)
     }
 
     pub fn atom(place: Place, formula: Formula) -> Self {

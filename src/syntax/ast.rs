@@ -1,8 +1,8 @@
 //! Syntax trees. Their spans count from the start of their item: see `Item::locate`.
 
 use super::limits::MAX_NESTING;
-use super::{BlockKind, Function, Prefix, Span, Unit};
-use crate::logic::{Binary, Relation};
+use super::{BlockKind, Function, Prefix, Span, Temporal, Unit};
+use crate::logic::Relation;
 
 /// A word, or the contents of a string. The span includes any quotes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,7 +11,7 @@ pub struct Name {
     pub span: Span,
 }
 
-/// `@allow(vacuous, redundant)`
+/// `@allow(vacuous, redundant)` or `@determined`
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Attribute {
     pub name: Name,
@@ -23,8 +23,9 @@ pub enum Statement {
     Step(Expr),
     Horizon(Expr),
     Include(Name),
-    /// `signal`, or `param` if `fixed`. The type is missing after a syntax error.
+    /// Signals, or parameters if `fixed`. The type is missing after a syntax error.
     Variables {
+        role: Role,
         fixed: bool,
         names: Vec<Name>,
         ty: Option<Type>,
@@ -42,6 +43,14 @@ pub enum Statement {
     },
     /// One formula of a plain file.
     Formula(Expr),
+}
+
+/// Who chooses the values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Unstated,
+    Input,
+    Output,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,7 +96,7 @@ pub enum ExprKind {
     Implies(Box<[Expr; 2]>),
     Iff(Box<[Expr; 2]>),
     Prefix(Box<(Operator<Prefix>, Expr)>),
-    Temporal(Box<(Operator<Binary>, [Expr; 2])>),
+    Temporal(Box<(Operator<Temporal>, [Expr; 2])>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

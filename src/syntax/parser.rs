@@ -6,7 +6,7 @@ use chumsky::error::Cheap;
 use chumsky::prelude::*;
 use chumsky::primitive::select;
 
-use super::ast::{Attribute, Brackets, Expr, ExprKind, Name, Operator, Statement, Type};
+use super::ast::{Attribute, Brackets, Expr, ExprKind, Name, Operator, Role, Statement, Type};
 use super::precedence::{self, Infix};
 use super::{Function, Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
 use super::{explain, literal};
@@ -83,10 +83,11 @@ fn attribute<'a>(text: &'a str) -> impl Rule<'a, Attribute> {
     let tail = token(Kind::Minus).ignore_then(token(Kind::Name));
     let code = token(Kind::Name).foldl(tail.repeated(), Span::to);
     let code = code.map(|span| Name { text: text[span.range()].to_owned(), span });
+    let codes = list(code).delimited_by(token(Kind::OpenParen), token(Kind::CloseParen));
     token(Kind::At)
         .ignore_then(name(text))
-        .then(list(code).delimited_by(token(Kind::OpenParen), token(Kind::CloseParen)))
-        .map(|(name, arguments)| Attribute { name, arguments })
+        .then(codes.or_not())
+        .map(|(name, arguments)| Attribute { name, arguments: arguments.unwrap_or_default() })
 }
 
 /// Once it has its name, a statement is kept whatever follows, so that uses of it still resolve.
@@ -97,10 +98,17 @@ fn statement<'a>(text: &'a str) -> impl Rule<'a, Statement> {
     let value = formula.clone().recover_with(or_unreadable());
 
     let ty = token(Kind::Colon).ignore_then(ty(text, formula.clone())).map(Some);
-    let variables = (keyword(Keyword::Signal).to(false).or(keyword(Keyword::Param).to(true)))
+    let chooser = choice((
+        keyword(Keyword::Signal).to((Role::Unstated, false)),
+        keyword(Keyword::Param).to((Role::Unstated, true)),
+        keyword(Keyword::Input).then(keyword(Keyword::Param)).to((Role::Input, true)),
+        keyword(Keyword::Input).to((Role::Input, false)),
+        keyword(Keyword::Output).to((Role::Output, false)),
+    ));
+    let variables = chooser
         .then(list(name(text)))
         .then(ty.recover_with(via_parser(rest().to(None))))
-        .map(|((fixed, names), ty)| Statement::Variables { fixed, names, ty });
+        .map(|(((role, fixed), names), ty)| Statement::Variables { role, fixed, names, ty });
 
     let definition = (keyword(Keyword::Let).to(false).or(keyword(Keyword::Const).to(true)))
         .then(name(text))

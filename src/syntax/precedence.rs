@@ -2,16 +2,16 @@
 
 use std::iter::Peekable;
 
-use super::TokenKind as Kind;
 use super::ast::{Arithmetic, Expr, ExprKind, Operator};
-use crate::logic::{Binary, Relation};
+use super::{Temporal, TokenKind as Kind};
+use crate::logic::Relation;
 
 pub enum Infix {
     Implies,
     Iff,
     Or,
     And,
-    Temporal(Operator<Binary>),
+    Temporal(Operator<Temporal>),
     Compare(Relation),
     Arithmetic(Arithmetic),
 }

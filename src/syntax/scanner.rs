@@ -5,7 +5,7 @@
 use std::cell::Cell;
 
 use super::lexer::{self, LOOKAHEAD};
-use super::{Dialect, Function, Keyword, Prefix, Token, TokenKind as Kind, Unit};
+use super::{Dialect, Function, Keyword, Prefix, Temporal, Token, TokenKind as Kind, Unit};
 use crate::logic::Binary;
 
 /// One item, with the comments before it and those after it on its last line.
@@ -148,9 +148,22 @@ impl<'a> Scanner<'a> {
         let Some(keyword) = Keyword::starting_item(self.text(token)) else { return false };
         self.after(token).is_some_and(|next| match next.kind {
             _ if next.starts_line => false,
+            kind if matches!(keyword, Keyword::Input | Keyword::Output) => {
+                kind == Kind::Name && self.is_declared_by(token, next)
+            }
             Kind::Name => !self.is_infix_word(next),
             Kind::OpenBrace => matches!(keyword, Keyword::Block(_)),
             kind => matches!(kind, Kind::Number | Kind::String | Kind::OpenParen),
+        })
+    }
+
+    /// Tells `input x: bool` from the end of `let a = input signal x: bool`.
+    fn is_declared_by(&self, keyword: Token, name: Token) -> bool {
+        let is_first = self.last.is_none() || keyword.starts_line;
+        self.after(name).is_none_or(|next| match next.kind {
+            Kind::Colon | Kind::Comma => true,
+            Kind::Name => is_first && self.text(name) == "param",
+            _ => false,
         })
     }
 
@@ -176,8 +189,26 @@ impl<'a> Scanner<'a> {
             && self.after(token).is_some_and(|next| match next.kind {
                 Kind::OpenSquare => true,
                 _ if next.starts_line => false,
-                Kind::Name => !Kind::reserved(self.text(next)).is_some_and(Kind::is_connective),
+                Kind::Name => {
+                    !Kind::reserved(self.text(next)).is_some_and(Kind::is_connective)
+                        && !self.heads_item(next)
+                }
                 kind => kind.starts_operand(),
+            })
+    }
+
+    /// Whether this is a keyword before a name or a number. It looks no further than that.
+    fn heads_item(&self, token: Token) -> bool {
+        let is_operator = |word| Kind::reserved(word).or(Kind::contextual(word)).is_some();
+        !self.dialect.is_plain()
+            && Keyword::starting_item(self.text(token)).is_some()
+            && self.after(token).is_some_and(|next| match next.kind {
+                _ if next.starts_line => false,
+                Kind::Name => {
+                    let word = self.text(next);
+                    !is_operator(word) && Keyword::starting_item(word).is_none()
+                }
+                kind => matches!(kind, Kind::Number | Kind::String),
             })
     }
 
@@ -220,9 +251,13 @@ impl<'a> Scanner<'a> {
         if at_head && !self.dialect.is_plain() {
             return Keyword::starting_item(word).map_or(Kind::Name, Kind::Keyword);
         }
-        let declares = matches!(self.keyword, Some(Keyword::Signal | Keyword::Param));
+        let declares = self.keyword.is_some_and(Keyword::declares_variables);
         let special = match self.last {
             Some(Kind::Keyword(Keyword::Block(_))) => Some(Kind::Name),
+            Some(Kind::Keyword(Keyword::Input)) if word == "param" => {
+                let names = self.after(token).is_some_and(|next| next.kind == Kind::Name);
+                names.then_some(Kind::Keyword(Keyword::Param))
+            }
             Some(Kind::Colon) if declares => Keyword::naming_type(word).map(Kind::Keyword),
             Some(Kind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real)) if word == "in" => {
                 Some(Kind::Keyword(Keyword::In))
@@ -244,8 +279,8 @@ impl<'a> Scanner<'a> {
         match Kind::contextual(word) {
             Some(Kind::Temporal(operator)) if self.after_operand() => {
                 Kind::Temporal(match (self.dialect, word) {
-                    (Dialect::Mltl, "U") => Binary::StrictUntil,
-                    (Dialect::Mltl, "R") => Binary::StrictRelease,
+                    (Dialect::Mltl, "U") => Temporal::Timed(Binary::StrictUntil),
+                    (Dialect::Mltl, "R") => Temporal::Timed(Binary::StrictRelease),
                     _ => operator,
                 })
             }

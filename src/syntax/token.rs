@@ -24,7 +24,7 @@ pub enum TokenKind {
     Keyword(Keyword),
     Function(Function),
     Prefix(Prefix),
-    Temporal(Binary),
+    Temporal(Temporal),
     And,
     Or,
     Implies,
@@ -57,6 +57,8 @@ pub enum Keyword {
     Horizon,
     Include,
     Signal,
+    Input,
+    Output,
     Param,
     Const,
     Let,
@@ -81,6 +83,12 @@ pub enum Prefix {
     Next,
     Prev,
     Timed(Unary),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Temporal {
+    Timed(Binary),
+    WeakUntil,
 }
 
 /// `next(..)` and `prev(..)` take a term or a formula.
@@ -113,6 +121,8 @@ impl Keyword {
             "horizon" => Self::Horizon,
             "include" => Self::Include,
             "signal" => Self::Signal,
+            "input" => Self::Input,
+            "output" => Self::Output,
             "param" => Self::Param,
             "const" => Self::Const,
             "let" => Self::Let,
@@ -122,6 +132,11 @@ impl Keyword {
             "property" => Self::Block(BlockKind::Property),
             _ => return None,
         })
+    }
+
+    /// Whether its item lists names and their type.
+    pub fn declares_variables(self) -> bool {
+        matches!(self, Self::Signal | Self::Input | Self::Output | Self::Param)
     }
 
     pub(super) fn naming_type(word: &str) -> Option<Self> {
@@ -161,9 +176,9 @@ impl TokenKind {
             "always" => Self::Prefix(Prefix::Timed(Unary::Always)),
             "eventually" => Self::Prefix(Prefix::Timed(Unary::Eventually)),
             "historically" => Self::Prefix(Prefix::Timed(Unary::Historically)),
-            "until" => Self::Temporal(Binary::Until),
-            "strict_until" => Self::Temporal(Binary::StrictUntil),
-            "strict_release" => Self::Temporal(Binary::StrictRelease),
+            "until" => Self::Temporal(Temporal::Timed(Binary::Until)),
+            "strict_until" => Self::Temporal(Temporal::Timed(Binary::StrictUntil)),
+            "strict_release" => Self::Temporal(Temporal::Timed(Binary::StrictRelease)),
             _ if word.eq_ignore_ascii_case("true") => Self::Bool(true),
             _ if word.eq_ignore_ascii_case("false") => Self::Bool(false),
             _ => return None,
@@ -178,11 +193,12 @@ impl TokenKind {
             "once" => Self::Prefix(Prefix::Timed(Unary::Once)),
             "X" | "next" => Self::Prefix(Prefix::Next),
             "prev" => Self::Prefix(Prefix::Prev),
-            "U" => Self::Temporal(Binary::Until),
-            "R" | "release" => Self::Temporal(Binary::Release),
-            "sU" => Self::Temporal(Binary::StrictUntil),
-            "sR" => Self::Temporal(Binary::StrictRelease),
-            "since" => Self::Temporal(Binary::Since),
+            "U" => Self::Temporal(Temporal::Timed(Binary::Until)),
+            "R" | "release" => Self::Temporal(Temporal::Timed(Binary::Release)),
+            "sU" => Self::Temporal(Temporal::Timed(Binary::StrictUntil)),
+            "sR" => Self::Temporal(Temporal::Timed(Binary::StrictRelease)),
+            "weak_until" => Self::Temporal(Temporal::WeakUntil),
+            "since" => Self::Temporal(Temporal::Timed(Binary::Since)),
             _ => return None,
         })
     }

@@ -102,8 +102,8 @@ fn types() {
 #[test]
 fn time() {
     let texts = [
-        "// Title\n\n/// Doc\nrequirement A { always p }",
-        "step 100ms\nrequirement A { p until q }",
+        "// Title\n\n/// Doc\nrequirement A { always[0, horizon] p }",
+        "step 100ms\nrequirement A { p until[1, horizon] q }",
         "requirement A { G[0, 5ms] p }",
         "step 100ms requirement A { G[0, 0.25s] p }",
         "requirement A { G[0, 0.5] p }",
@@ -156,6 +156,8 @@ fn warnings() {
     );
     for quiet in [
         "@allow(unused) const C = 1 @allow(precedence) requirement A { G[0, 5] p -> q }",
+        "requirement A { always (always[0, 3] p -> q) }",
+        "requirement A { always p -> always q; G F p -> q; G (p -> q) -> r }",
         "signal only_for_inclusion: bool",
     ] {
         assert_eq!(lower(quiet, Dialect::Stlr).diagnostics, []);

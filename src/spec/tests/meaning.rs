@@ -158,3 +158,35 @@ fn the_shared_benchmarks_lower() {
         assert!(file != "paper/railroad.stl" || spec.blocks.len() == 4);
     }
 }
+
+#[test]
+fn no_interval_has_no_end_unless_there_is_a_horizon() {
+    let of = |head: &str, text: &str| {
+        formulas(&format!("{head} requirement A {{ {text} }}"), Dialect::Stlr)
+    };
+    let endless = of("", "G (p -> once q U r)");
+    assert_eq!(endless[0].horizon(), crate::logic::FOREVER);
+    assert_eq!(endless, of("horizon 5", "G[0, inf] (p -> once[0, inf] q U[0, inf] r)"));
+    assert_eq!(endless, formulas("G (p -> once q U r)", Dialect::Stl));
+    assert_eq!(of("const inf = 3", "G[0, inf] p"), of("", "G[0, 3] p"));
+    assert_eq!(of("", "p weak_until[1, 4] q"), of("", "q sR[1, 4] (p or q)"));
+
+    let bounded = lower("horizon 5 requirement A { G (p -> once q U r) }", Dialect::Stlr);
+    assert_eq!(bounded.without_horizon().unwrap().blocks[0].formula(), endless.first());
+    let finite = Spec::new(Some("a.ltlf".as_ref()), Document::new("G p", Dialect::Mltl), &Disk);
+    assert_eq!(errors(&finite)[0].code, code::NO_HORIZON);
+}
+
+#[test]
+fn inputs_and_outputs_are_signals_with_a_role() {
+    let text =
+        "input a, input: bool input param k: int @determined output output: bool output y: bool
+        let b = not input requirement A { a and b and output and y and k > 0 }";
+    let spec = lower(text, Dialect::Stlr);
+    assert_eq!(spec.diagnostics, []);
+    let names =
+        |vars: &[crate::logic::Var]| Vec::from_iter(vars.iter().map(|var| var.name.clone()));
+    assert_eq!(names(&spec.inputs), ["a", "input", "k"]);
+    assert_eq!(names(&spec.determined), ["output"]);
+    assert!(spec.inputs[2].fixed && spec.signals.len() == 5);
+}

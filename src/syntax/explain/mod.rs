@@ -142,10 +142,16 @@ impl Failure<'_> {
                 "write `{} Name {{ … }}`, and quote a name that is not one word",
                 kind.keyword()
             ),
-            Some(keyword @ (Keyword::Signal | Keyword::Param))
-                if !has(Kind::OpenSquare) || has(Kind::CloseSquare) =>
+            Some(keyword)
+                if keyword.declares_variables()
+                    && (!has(Kind::OpenSquare) || has(Kind::CloseSquare)) =>
             {
-                let word = if keyword == Keyword::Signal { "signal" } else { "param" };
+                let word = match keyword {
+                    Keyword::Input => "input",
+                    Keyword::Output => "output",
+                    Keyword::Param => "param",
+                    _ => "signal",
+                };
                 format!(
                     "write `{word} name: type`, where the type is `bool`, `int`, `real`, \
                      `real in [0, 5]` or values such as `{{on, off}}`"
@@ -164,8 +170,8 @@ impl Failure<'_> {
     }
 
     fn no_item(&self) -> SyntaxError {
-        const KEYWORDS: &str =
-            "requirement assumption scenario property signal param const let step horizon include";
+        const KEYWORDS: &str = "requirement assumption scenario property signal input output param \
+             const let step horizon include";
         let (span, quoted) = (self.span(), self.quote(self.span()));
         let word = self.text[span.range()].to_lowercase();
         let is_near = |keyword: &&str| {

@@ -16,7 +16,7 @@ impl Failure<'_> {
             '\'' | '‘' | '’' => {
                 self.error("a name or a path is quoted with `\"`, not with `'`")
             }
-            '∞' => self.error("operators are bounded; give a number, or `horizon`"),
+            '∞' => self.error("`∞` is written `inf`").replacing(span, "inf"),
             '^' | '²' | '³' => self.error("terms are linear, so they have no powers; remove it"),
             '.' => self.error("a name cannot hold a `.`; use `_`, or quote the name of a block"),
             '%' | '°' => self.error(format!("values have no units; remove the `{first}`")),
