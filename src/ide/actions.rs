@@ -134,7 +134,7 @@ mod tests {
         "#]],
         );
         check(
-            "signal a: bool\nrequirement A { al$0ways a }",
+            "signal a: bool\nrequirement A { always[0, hor$0izon] a }",
             expect![[r#"
             Add 'horizon 100'
         "#]],

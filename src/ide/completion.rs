@@ -266,13 +266,13 @@ mod tests {
         check(
             "req$0",
             expect![
-                "requirement assumption scenario property signal param const let step horizon include"
+                "requirement assumption scenario property signal input output param const let step horizon include"
             ],
         );
         check(
             "requirement A { hot }\n$0\nrequirement B { hot }",
             expect![
-                "requirement assumption scenario property signal param const let step horizon include"
+                "requirement assumption scenario property signal input output param const let step horizon include"
             ],
         );
         check("signal y: $0", expect!["bool int real"]);
@@ -290,7 +290,9 @@ mod tests {
         );
         check(
             "requirement A { hot $0 }",
-            expect!["and or implies iff until strict_until release strict_release since"],
+            expect![
+                "and or implies iff until strict_until weak_until release strict_release since"
+            ],
         );
         check("requirement A { always[0, $0] hot }", expect!["T"]);
         check("requirement A { mode == $0 }", expect!["last idle busy"]);

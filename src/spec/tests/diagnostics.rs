@@ -53,7 +53,7 @@ fn names() {
             cycle «a» `a` is defined in terms of itself; break the cycle
             cycle «1s + 1» this needs the `step` or `horizon` that it defines; write that directly
             duplicate «2s» another `step` has a different value; keep only one
-            attribute «vacous» `vacous` is not a warning that can be allowed; use one of `vacuous`, `redundant`, `tautology`, `undecided`, `late-trigger`, `unused`, `precedence`
+            attribute «vacous» `vacous` is not a warning that can be allowed; use one of `vacuous`, `redundant`, `tautology`, `undecided`, `late-trigger`, `horizon-escape`, `undetermined`, `unreachable`, `unused`, `precedence`
                 Change to `vacuous`: @allow(vacuous) requirement A { p }
         "#]],
     );
@@ -115,23 +115,23 @@ fn time() {
     check(
         &texts,
         expect![[r#"
-        no-horizon «always» `always` reaches to the horizon, but the file sets none; add a line such as `horizon 100`, or give the operator an interval
-            Add `horizon 100`: // Title\n\nhorizon 100\n\n/// Doc\nrequirement A { always p }
-        no-horizon «until» `until` reaches to the horizon, but the file sets none; add a line such as `horizon 10s`, or give the operator an interval
-            Add `horizon 10s`: step 100ms\nhorizon 10s\nrequirement A { p until q }
-        unit «5ms» a time needs the duration of a step; add a line such as `step 1ms`
-            Add `step 1ms`: step 1ms\n\nrequirement A { G[0, 5ms] p }
-        unit «0.25s» 0.25s falls between two steps of 100ms; use `0.2s` or `0.3s`, or `step 50ms`, which would fit
-            Change to `0.2s`: step 100ms requirement A { G[0, 0.2s] p }
-            Change to `0.3s`: step 100ms requirement A { G[0, 0.3s] p }
-            Change to `step 50ms`: step 50ms requirement A { G[0, 0.25s] p }
-        unit «0.5» a bound with no unit counts steps, and 0.5 is not a whole number; for a time, add a unit such as `s`
-        interval «[5, 2]» this interval is empty, as it starts at step 5 and ends at step 2; put the earlier bound first
-            Swap the two: requirement A { G[2, 5] p }
-        interval «-1» a bound cannot be negative; look back with `once` or `historically`
-        unit «2s» a duration can be a bound, but not part of a value; remove the unit
-        unit «0s» a step is a duration above zero, with a unit, as in `step 100ms`
-    "#]],
+            no-horizon «horizon» the file sets no `horizon`; add a line such as `horizon 100`, or write `inf` for no end
+                Add `horizon 100`: // Title\n\nhorizon 100\n\n/// Doc\nrequirement A { always[0, horizon] p }
+            no-horizon «horizon» the file sets no `horizon`; add a line such as `horizon 10s`, or write `inf` for no end
+                Add `horizon 10s`: step 100ms\nhorizon 10s\nrequirement A { p until[1, horizon] q }
+            unit «5ms» a time needs the duration of a step; add a line such as `step 1ms`
+                Add `step 1ms`: step 1ms\n\nrequirement A { G[0, 5ms] p }
+            unit «0.25s» 0.25s falls between two steps of 100ms; use `0.2s` or `0.3s`, or `step 50ms`, which would fit
+                Change to `0.2s`: step 100ms requirement A { G[0, 0.2s] p }
+                Change to `0.3s`: step 100ms requirement A { G[0, 0.3s] p }
+                Change to `step 50ms`: step 50ms requirement A { G[0, 0.25s] p }
+            unit «0.5» a bound with no unit counts steps, and 0.5 is not a whole number; for a time, add a unit such as `s`
+            interval «[5, 2]» this interval is empty, as it starts at step 5 and ends at step 2; put the earlier bound first
+                Swap the two: requirement A { G[2, 5] p }
+            interval «-1» a bound cannot be negative; look back with `once` or `historically`
+            unit «2s» a duration can be a bound, but not part of a value; remove the unit
+            unit «0s» a step is a duration above zero, with a unit, as in `step 100ms`
+        "#]],
     );
 }
 
