@@ -3,7 +3,7 @@
 //! cells, however long it is.
 
 use super::build::Input;
-use super::instances::{Atom, Builder, Moment, Point};
+use super::facts::{Atom, Builder, Moment, Point};
 use crate::logic::{Rational, Read, Sort, Step, Var};
 use crate::solver::circuit::Wire;
 use crate::solver::normal::{Cut, Literal};

@@ -7,6 +7,7 @@ mod build;
 mod clauses;
 mod demand;
 mod envelope;
+mod facts;
 mod grid;
 mod implied;
 mod instances;
