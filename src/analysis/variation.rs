@@ -95,7 +95,7 @@ fn differing(subject: &Formula, signal: &Signal) -> [Formula; 2] {
     // Where every comparison is forced, as in `always x > 3`, a number can still be another.
     let second_half = Interval::new((subject.horizon() + 1) / 2, subject.horizon());
     for var in subject.vars().iter().filter(|var| matches!(var.sort, Sort::Int | Sort::Real)) {
-        let value = Term::constant(signal.track(var).at(second_half.lo).clone());
+        let value = Term::constant(signal.track(var).at(second_half.lo));
         let other = Formula::compare(Term::var(var.clone()), Relation::Unequal, value);
         at_all.push(Formula::unary(Unary::Always, second_half, other));
     }

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use internment::ArcIntern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Rational, Read, Relation, Step, Term, Var};
+use super::{FOREVER, Rational, Read, Relation, Step, Term, Var};
 
 /// Inclusive, with `0 <= lo <= hi`. An interval with no end has `hi == FOREVER`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,6 +20,11 @@ pub struct Interval {
 impl Interval {
     pub fn new(lo: Step, hi: Step) -> Self {
         Self { lo, hi }
+    }
+
+    /// From its start to its end, which is `FOREVER` if it has none.
+    pub fn width(self) -> Step {
+        if self.hi == FOREVER { FOREVER } else { self.hi - self.lo }
     }
 }
 

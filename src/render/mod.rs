@@ -68,7 +68,8 @@ fn clipped(text: &str, columns: usize) -> String {
 fn changes(example: &Example, vars: &[&Var]) -> Vec<Step> {
     let mut steps = vec![0];
     for var in vars {
-        steps.extend(example.signal.track(var).changes().iter().map(|(step, _)| step));
+        let track = example.signal.track(var);
+        steps.extend(track.changes(track.settling().end()).iter().map(|(step, _)| step));
     }
     steps.sort_unstable();
     steps.dedup();

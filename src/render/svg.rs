@@ -180,8 +180,8 @@ impl Canvas<'_> {
         for pair in self.borders.windows(2) {
             let ((step, from), (_, to)) = (pair[0], pair[1]);
             match runs.last_mut() {
-                Some(last) if last.value == *track.at(step) => last.to = to,
-                _ => runs.push(Run { from, to, value: track.at(step).clone() }),
+                Some(last) if last.value == track.at(step) => last.to = to,
+                _ => runs.push(Run { from, to, value: track.at(step) }),
             }
         }
         let height = match var.sort {

@@ -13,7 +13,7 @@ pub fn csv(example: &Example) -> String {
     let tracks = Vec::from_iter(vars.iter().map(|var| example.signal.track(var)));
     let mut table = vars.iter().fold("time".to_owned(), |row, var| row + "," + &var.name) + "\n";
     for step in changes(example, &vars) {
-        let cells = vars.iter().zip(&tracks).map(|(var, track)| value(var, track.at(step)));
+        let cells = vars.iter().zip(&tracks).map(|(var, track)| value(var, &track.at(step)));
         table += &cells.fold(step.to_string(), |row, cell| row + "," + &cell);
         table.push('\n');
     }
@@ -26,10 +26,13 @@ pub fn json(example: &Example) -> Value {
     for var in &example.vars {
         let track = example.signal.track(var);
         if var.fixed {
-            params.insert(var.name.clone(), json_value(var, track.at(0)));
+            params.insert(var.name.clone(), json_value(var, &track.at(0)));
         } else {
             let change = |(step, value): &_| json!({"time": step, "value": json_value(var, value)});
-            signals.insert(var.name.clone(), track.changes().iter().map(change).collect());
+            signals.insert(
+                var.name.clone(),
+                track.changes(track.settling().end()).iter().map(change).collect(),
+            );
         }
     }
     let marks = example.marks.iter();

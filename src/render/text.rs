@@ -52,10 +52,10 @@ fn column(example: &Example, lanes: &[&Var], step: Step, opens_line: bool) -> Ve
     let mut cells = vec![(example.clock.label(step), ' '), ("┬".to_owned(), '─')];
     for var in lanes {
         let track = example.signal.track(var);
-        let value = track.at(step);
+        let value = &track.at(step);
         cells.push(match var.sort {
             Sort::Bool => (String::new(), if value.is_zero() { '▁' } else { '▇' }),
-            _ if opens_line || value != track.at(step - 1) => {
+            _ if opens_line || *value != track.at(step - 1) => {
                 (format!("{} ", short_value(var, value)), '┈')
             }
             _ => (String::new(), '┈'),

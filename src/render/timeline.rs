@@ -25,7 +25,7 @@ impl<'a> Timeline<'a> {
         let (params, signals): (Vec<_>, Vec<_>) = example.vars.iter().partition(|var| var.fixed);
         let lanes = busiest(example, &signals, most_lanes);
         let mut notes = Vec::from_iter(params.iter().take(most_lanes).map(|var| {
-            format!("param {} = {}", var.name, short_value(var, example.signal.track(var).at(0)))
+            format!("param {} = {}", var.name, short_value(var, &example.signal.track(var).at(0)))
         }));
         let hidden = signals.len() - lanes.len() + params.len() - notes.len();
         if hidden > 0 {
@@ -71,7 +71,7 @@ impl<'a> Timeline<'a> {
 /// Keeps the order, and drops the signals that never change first.
 fn busiest<'a>(example: &Example, signals: &[&'a Var], most: usize) -> Vec<&'a Var> {
     let mut order = Vec::from_iter(0..signals.len());
-    order.sort_by_cached_key(|&i| example.signal.track(signals[i]).changes().len() == 1);
+    order.sort_by_cached_key(|&i| example.signal.track(signals[i]).is_constant());
     order.truncate(most);
     order.sort_unstable();
     order.into_iter().map(|i| signals[i]).collect()

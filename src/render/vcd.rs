@@ -24,7 +24,8 @@ pub fn vcd(example: &Example) -> String {
             Sort::Int | Sort::Real => "real 64",
         };
         lines.push(format!("$var {kind} {code} {} $end", var.name));
-        for (step, value) in example.signal.track(var).changes() {
+        let track = example.signal.track(var);
+        for (step, value) in &track.changes(track.settling().end()) {
             changes.entry(*step).or_default().push(change(var, value) + &code);
         }
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{Evaluator, Signal, Track};
+use super::{Evaluator, Piece, Signal, Track};
 use crate::logic::{Formula, Rational, Var};
 
 /// In sub-formulas times changes evaluated. It is no time limit, so the result is reproducible.
@@ -16,7 +16,7 @@ const EFFORT: usize = 2_000_000;
 pub fn calm(signal: Signal, formulas: &[Formula]) -> Signal {
     let mut users = BTreeMap::<&Var, Vec<&Formula>>::new();
     for formula in formulas {
-        let changing = formula.vars().iter().filter(|var| signal.track(var).changes.len() > 1);
+        let changing = formula.vars().iter().filter(|var| !signal.track(var).is_constant());
         changing.for_each(|var| users.entry(var).or_default().push(formula));
     }
     let mut calming = Calming { signal, effort: EFFORT };
@@ -25,7 +25,7 @@ pub fn calm(signal: Signal, formulas: &[Formula]) -> Signal {
     while calming.effort > 0 {
         let (mut gained, mut most_runs) = (false, 0);
         for (var, users) in &users {
-            most_runs = most_runs.max(calming.signal.track(var).changes.len());
+            most_runs = most_runs.max(calming.signal.track(var).pieces().len());
             gained |= calming.flatten_pieces(var, users, pieces);
         }
         match gained {
@@ -45,7 +45,7 @@ struct Calming {
 impl Calming {
     /// Cuts a track into pieces and tries to make each constant. Returns whether any became so.
     fn flatten_pieces(&mut self, var: &Var, users: &[&Formula], pieces: usize) -> bool {
-        let runs = self.signal.track(var).changes.len();
+        let runs = self.signal.track(var).pieces().len();
         if runs == 1 || pieces >= 2 * runs {
             return false;
         }
@@ -53,16 +53,16 @@ impl Calming {
         // From the end, so that the runs before an edit keep their indices.
         for start in (0..runs).step_by(length).rev() {
             let track = self.signal.track(var);
-            let piece = start..(start + length).min(track.changes.len());
+            let piece = start..(start + length).min(track.pieces().len());
             let mut tried = Vec::new();
             for run in [start.saturating_sub(1), start, start + 1, piece.end] {
-                let Some((_, value)) = track.changes.get(run) else { continue };
+                let Some(Piece { value, .. }) = track.pieces().get(run) else { continue };
                 if self.effort == 0 || tried.contains(&value) {
                     continue;
                 }
                 tried.push(value);
                 let flat = flattened(&track, piece.clone(), value);
-                if flat.changes.len() < track.changes.len() {
+                if flat.pieces().len() < track.pieces().len() {
                     self.signal.insert(var.clone(), flat);
                     if self.holds(users) {
                         gained = true;
@@ -78,7 +78,7 @@ impl Calming {
     fn holds(&mut self, formulas: &[&Formula]) -> bool {
         let mut evaluator = Evaluator::new(&self.signal);
         formulas.iter().all(|formula| {
-            let changes = formula.vars().iter().map(|var| self.signal.track(var).changes.len());
+            let changes = formula.vars().iter().map(|var| self.signal.track(var).pieces().len());
             let cost = Formula::bottom_up([*formula]).len() * (changes.max().unwrap_or(0) + 20);
             self.effort = self.effort.saturating_sub(cost);
             self.effort > 0 && evaluator.holds(formula)
@@ -88,10 +88,11 @@ impl Calming {
 
 fn flattened(track: &Track, runs: Range<usize>, value: &Rational) -> Track {
     let mut flat = Track::constant(value.clone());
-    for (run, (step, old)) in track.changes.iter().enumerate() {
-        flat.set_from(*step, if runs.contains(&run) { value } else { old }.clone());
+    for (run, old) in track.pieces().iter().enumerate() {
+        let is_flat = runs.contains(&run);
+        flat.push(if is_flat { Piece::flat(old.start, value.clone()) } else { old.clone() });
     }
-    flat
+    track.cycle().into_iter().fold(flat, Track::looped)
 }
 
 #[cfg(test)]
@@ -112,6 +113,6 @@ mod tests {
         vars.iter().for_each(|var| signal.insert(var.clone(), toggling.clone()));
         let calmed = calm(signal, &formulas);
         assert!(formulas.iter().all(|formula| Evaluator::new(&calmed).holds(formula)));
-        assert_eq!(vars.map(|var| calmed.track(&var).changes.len()), [2, 1]);
+        assert_eq!(vars.map(|var| calmed.track(&var).pieces().len()), [2, 1]);
     }
 }

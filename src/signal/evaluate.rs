@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Signal, Steps};
+use super::curve::Curve;
+use super::{Cycle, Signal, Steps, Track};
 use crate::logic::{
     Binary, FOREVER, Formula, Interval, Node, Part, Rational, Read, Relation, Step, Term, Unary,
 };
@@ -20,9 +21,10 @@ impl<'a> Evaluator<'a> {
         Self { signal, known: FxHashMap::default() }
     }
 
-    /// Whether the formula holds at step 0.
+    /// Whether the formula holds at step 0. It does not if its loops are too long to check.
     pub fn holds(&mut self, formula: &Formula) -> bool {
-        self.truth(formula).contains(0)
+        let truth = self.truth(formula);
+        truth.is_known() && truth.contains(0)
     }
 
     /// The steps at which the formula holds.
@@ -44,40 +46,24 @@ impl<'a> Evaluator<'a> {
         &self.known[formula]
     }
 
-    /// The term's value at step 0 and at each step where it may change.
-    pub fn values(&self, term: &Term) -> Vec<(Step, Rational)> {
-        let mut sum = vec![(0, term.constant.clone())];
-        for (part, coefficient) in &term.parts {
-            let part = match part {
-                Part::Read(read) => self.read(read),
-                Part::Max(pair) => {
-                    zip(&self.values(&pair[0]), &self.values(&pair[1]), |a, b| a.max(b).clone())
-                }
-            };
-            sum = zip(&sum, &part, |sum, part| sum + part * coefficient);
-        }
-        sum
-    }
-
-    fn read(&self, Read { var, offset }: &Read) -> Vec<(Step, Rational)> {
-        let track = self.signal.track(var);
-        let later = track.changes()[1..].iter().map(|(step, value)| (step - offset, value));
-        let values = [(0, track.at(*offset))].into_iter().chain(later.filter(|run| run.0 > 0));
-        values.map(|(step, value)| (step, value.clone())).collect()
-    }
-
     fn compare(&self, term: &Term, relation: Relation) -> Steps {
         // Most comparisons are of one signal with a constant, which needs no arithmetic.
         if let Some((Part::Read(Read { var, offset: 0 }), factor)) = term.parts.first_key_value()
             && term.parts.len() == 1
             && factor.is_one()
+            && let track = self.signal.track(var)
+            && track.pieces().iter().all(|piece| piece.slope.is_zero())
         {
             let threshold = -&term.constant;
-            return steps_where(self.signal.track(var).changes(), |v| {
-                relation.accepts(v.cmp(&threshold))
-            });
+            return steps_where(&track, |value| relation.accepts(value.cmp(&threshold)));
         }
-        steps_where(&self.values(term), |value| relation.accepts(value.cmp(&Rational::ZERO)))
+        let settling = |read: &Read| self.signal.track(&read.var).settling().delayed(-read.offset);
+        let cycle =
+            term.reads().into_iter().map(settling).try_fold(Cycle::constant_from(0), Cycle::join);
+        let steps = cycle.and_then(|cycle| {
+            Some(Curve::of(term, self.signal, cycle.end())?.steps_where(relation).looped(cycle))
+        });
+        steps.unwrap_or_else(Steps::unknown)
     }
 
     fn combine(&self, node: &Node) -> Steps {
@@ -85,7 +71,7 @@ impl<'a> Evaluator<'a> {
         match node {
             Node::Constant(true) => Steps::all(),
             Node::Constant(false) => Steps::default(),
-            Node::Bool(var) => steps_where(self.signal.track(var).changes(), |v| !v.is_zero()),
+            Node::Bool(var) => steps_where(&self.signal.track(var), |v| !v.is_zero()),
             Node::Compare(term, relation) => self.compare(term, *relation),
             Node::Not(operand) => of(operand).complement(),
             Node::And(parts) => parts.iter().fold(Steps::all(), |all, p| all.intersection(of(p))),
@@ -108,18 +94,16 @@ fn unary(operator: Unary, Interval { lo, hi }: Interval, operand: &Steps) -> Ste
 }
 
 fn binary(operator: Binary, interval: Interval, p: &Steps, q: &Steps) -> Steps {
-    let Interval { lo, hi } = interval;
+    let (lo, width) = (interval.lo, interval.width());
     let dual = |of| binary(of, interval, &p.complement(), &q.complement()).complement();
     match operator {
-        Binary::StrictUntil => p.until(q, hi - lo).within(lo, lo),
+        Binary::StrictUntil => p.until(q, width).within(lo, lo),
         Binary::Until => {
-            let from_lo = p.until(&p.intersection(q), hi - lo).within(lo, lo);
+            let from_lo = p.until(&p.intersection(q), width).within(lo, lo);
             throughout(p, 0, lo).intersection(&from_lo)
         }
-        Binary::Since if lo == 0 => p.since(q, hi),
-        Binary::Since => {
-            throughout(p, 1 - lo, 0).intersection(&p.since(q, hi - lo).within(-lo, -lo))
-        }
+        Binary::Since if lo == 0 => p.since(q, width),
+        Binary::Since => throughout(p, 1 - lo, 0).intersection(&p.since(q, width).within(-lo, -lo)),
         Binary::Release => dual(Binary::Until),
         Binary::StrictRelease => dual(Binary::StrictUntil),
     }
@@ -129,25 +113,10 @@ fn throughout(steps: &Steps, from: Step, to: Step) -> Steps {
     steps.complement().within(from, to).complement()
 }
 
-fn steps_where(values: &[(Step, Rational)], test: impl Fn(&Rational) -> bool) -> Steps {
-    let ends = values.iter().skip(1).map(|(next, _)| next - 1).chain([FOREVER]);
-    values.iter().zip(ends).filter(|(run, _)| test(&run.1)).map(|(run, end)| (run.0, end)).collect()
-}
-
-/// Combines two lists of changes step by step.
-fn zip(
-    left: &[(Step, Rational)],
-    right: &[(Step, Rational)],
-    combine: impl Fn(&Rational, &Rational) -> Rational,
-) -> Vec<(Step, Rational)> {
-    let next = |runs: &[(Step, Rational)], i: usize| runs.get(i + 1).map_or(FOREVER, |run| run.0);
-    let (mut i, mut j, mut step) = (0, 0, 0);
-    let mut combined = Vec::with_capacity(left.len().max(right.len()));
-    while step != FOREVER {
-        combined.push((step, combine(&left[i].1, &right[j].1)));
-        step = next(left, i).min(next(right, j));
-        i += usize::from(next(left, i) == step);
-        j += usize::from(next(right, j) == step);
-    }
-    combined
+/// The track has no slopes.
+fn steps_where(track: &Track, test: impl Fn(&Rational) -> bool) -> Steps {
+    let ends = track.pieces()[1..].iter().map(|next| next.start - 1).chain([FOREVER]);
+    let passing = track.pieces().iter().zip(ends).filter(|(piece, _)| test(&piece.value));
+    let steps = Steps::from_iter(passing.map(|(piece, end)| (piece.start, end)));
+    track.cycle().into_iter().fold(steps, Steps::looped)
 }

@@ -1,54 +1,25 @@
-//! Signals as runs of values, and the evaluator that checks every witness.
+//! Signals as straight lines and a loop, and the evaluator that checks every witness.
 
 mod calm;
+mod curve;
+mod cycle;
 mod evaluate;
+mod runs;
 mod steps;
+mod track;
 mod violation;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use calm::calm;
+pub use cycle::Cycle;
 pub use evaluate::Evaluator;
 pub use steps::Steps;
+pub use track::{Piece, Track};
 pub use violation::first_violation;
 
-use crate::logic::{Rational, Step, Var};
-
-/// One variable's values from step 0 on. The last holds forever.
-///
-/// A Boolean is 0 or 1, and a value of an enumeration is its index.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Track {
-    changes: Vec<(Step, Rational)>,
-}
-
-impl Track {
-    pub fn constant(value: Rational) -> Self {
-        Self { changes: vec![(0, value)] }
-    }
-
-    /// Takes `value` from `step` on. Calls come in order of time.
-    pub fn set_from(&mut self, step: Step, value: Rational) {
-        if self.changes.last().is_some_and(|(last, _)| *last >= step) {
-            self.changes.pop();
-        }
-        if self.changes.last().is_none_or(|(_, last)| *last != value) {
-            self.changes.push((step, value));
-        }
-    }
-
-    /// Each step at which the value changes, with the new value. The first is step 0.
-    pub fn changes(&self) -> &[(Step, Rational)] {
-        &self.changes
-    }
-
-    /// A step before 0 reads step 0.
-    pub fn at(&self, step: Step) -> &Rational {
-        let after = self.changes.partition_point(|(start, _)| *start <= step);
-        &self.changes[after.saturating_sub(1)].1
-    }
-}
+use crate::logic::Var;
 
 /// Values for all variables at all steps. A variable with no track keeps its resting value.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -70,9 +41,16 @@ impl Signal {
         self.tracks.iter()
     }
 
-    /// How often a value changes after step 0.
+    /// The loop in which all tracks repeat. None if each ends in one value, or if their loops
+    /// meet only after more steps than any limit.
+    pub fn cycle(&self) -> Option<Cycle> {
+        let mut cycles = self.tracks.values().map(|track| track.settling());
+        cycles.try_fold(Cycle::constant_from(0), Cycle::join).filter(|cycle| cycle.period > 1)
+    }
+
+    /// How often a new piece starts after step 0, up to the end of each loop's first round.
     pub fn change_count(&self) -> usize {
-        self.tracks.values().map(|track| track.changes.len() - 1).sum()
+        self.tracks.values().map(|track| track.pieces().len() - 1).sum()
     }
 
     pub fn restricted(&self, keep: impl Fn(&Var) -> bool) -> Self {
@@ -89,8 +67,12 @@ impl Signal {
     /// Whether every value is of its variable's sort and range, and parameters never change.
     pub fn is_well_formed(&self) -> bool {
         self.tracks().all(|(var, track)| {
-            (!var.fixed || track.changes.len() == 1)
-                && track.changes.iter().all(|(_, value)| var.admits(value))
+            let is_whole = |piece: &Piece| !var.is_integral() || piece.slope.is_int();
+            let ends_flat = track.pieces().last().is_some_and(|last| last.slope.is_zero());
+            (!var.fixed || track.is_constant())
+                && (track.cycle().is_some() || ends_flat)
+                && track.pieces().iter().all(is_whole)
+                && track.corners().all(|value| var.admits(&value))
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::normal::Normal;
 use super::theory::Theory;
 use super::{Budget, Options, Undecided};
-use crate::logic::Formula;
+use crate::logic::{FOREVER, Formula, Node};
 use crate::signal::{Evaluator, Signal};
 
 /// Formulas that are to hold together, ready for the engines.
@@ -45,6 +45,12 @@ impl<'a> Problem<'a> {
         options: &'a Options,
         budget: &Budget,
     ) -> Result<Self, Undecided> {
+        let is_endless = |formula: &&Formula| matches!(formula.node(), Node::Unary(_, interval, _) | Node::Binary(_, interval, _) if interval.hi == FOREVER);
+        if Formula::bottom_up(formulas).iter().any(is_endless) {
+            return Err(Undecided::Unsupported(
+                "this engine needs every interval to end".to_owned(),
+            ));
+        }
         Ok(Self { formulas, normal: Normal::new(formulas, options, budget)?, options })
     }
 

@@ -200,7 +200,7 @@ fn an_example_does_not_chatter() {
             Wanted::default(),
         );
         let signal = shown.unwrap().example.signal;
-        assert!(signal.tracks().all(|(_, track)| track.changes().len() <= 6), "{signal:?}");
+        assert!(signal.tracks().all(|(_, track)| track.pieces().len() <= 6), "{signal:?}");
     }
 }
 
@@ -211,7 +211,7 @@ fn an_example_starts_idle_then_fires_then_responds() {
     let shown =
         example(&spec, &Solver::default(), &Budget::unlimited(), Some(0), Wanted::default());
     let Example { signal, marks, vars, .. } = shown.unwrap().example;
-    let rises = Vec::from_iter(vars.iter().map(|var| signal.track(var).changes()[1].0));
+    let rises = Vec::from_iter(vars.iter().map(|var| signal.track(var).pieces()[1].start));
     assert!(vars.iter().all(|var| signal.track(var).at(0).is_zero()));
     assert_eq!(Vec::from_iter(marks.iter().map(|mark| mark.step)), rises);
     assert!((200..=500).contains(&(rises[1] - rises[0])));

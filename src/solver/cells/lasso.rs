@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::refine::{Cells, Refinement};
 use crate::logic::{Binary, Formula, Interval, Node, Relation, Sort, Step, Term, Unary};
-use crate::signal::{Signal, Track};
+use crate::signal::{Cycle, Signal, Track};
 use crate::solver::budget::BYTES_PER_CHANGE;
 use crate::solver::search::{Problem, Progress, Search, Verdict};
 use crate::solver::theory::Theory;
@@ -84,21 +84,18 @@ impl<'a> Lasso<'a> {
     }
 
     fn repeated(&self, short: &Signal, period: Step) -> Result<Signal, Undecided> {
-        let copies = horizon(self.problem.formulas) / period;
+        let last = horizon(self.problem.formulas);
         let (mut signal, mut changes) = (Signal::default(), 0usize);
         for (var, track) in short.tracks() {
-            let before =
-                |end| &track.changes()[..track.changes().partition_point(|(step, _)| *step < end)];
-            let pattern = &before(2 * period)[before(period + 1).len()..];
-            let mut long = Track::constant(track.at(0).clone());
-            before(2 * period).iter().for_each(|(step, value)| long.set_from(*step, value.clone()));
-            changes = changes.saturating_add(pattern.len().saturating_mul(copies as usize));
-            self.budget.check_holding(changes.saturating_mul(BYTES_PER_CHANGE))?;
-            for shift in (1..copies).map(|copy| copy * period).take_while(|_| !pattern.is_empty()) {
-                long.set_from(period + shift, track.at(period).clone());
-                pattern.iter().for_each(|(step, value)| long.set_from(step + shift, value.clone()));
+            let mut track = Track::clone(track).looped(Cycle { start: period, period });
+            if track.cycle().is_some() {
+                let round = track.pieces().iter().filter(|piece| piece.start >= period).count();
+                changes =
+                    changes.saturating_add(round.max(1).saturating_mul((last / period) as usize));
+                self.budget.check_holding(changes.saturating_mul(BYTES_PER_CHANGE))?;
+                track = track.cut_at(last);
             }
-            signal.insert(var.clone(), long);
+            signal.insert(var.clone(), track);
         }
         Ok(signal)
     }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::memory::Hint;
 use crate::logic::{Formula, Interval, Relation, Sort, Step, Term, Unary, Var};
-use crate::signal::{Evaluator, Signal, Track};
+use crate::signal::{Evaluator, Piece, Signal, Track};
 use crate::solver::groups::select;
 use crate::solver::schedule::Pace;
 use crate::solver::search::Verdict;
@@ -149,9 +149,13 @@ impl<'a> Mending<'a> {
 
 /// That the variable follows the track up to the horizon.
 fn pin(var: &Var, track: &Track, horizon: Step) -> Option<Formula> {
-    let changes = &track.changes()[..track.changes().partition_point(|(step, _)| *step <= horizon)];
-    let ends = changes.iter().skip(1).map(|(next, _)| next - 1).chain([horizon]);
-    let runs = changes.iter().zip(ends).map(|((start, value), end)| {
+    let pieces = track.unrolled().take_while(|piece| piece.start <= horizon);
+    let changes = Vec::from_iter(pieces.take(MAX_PINNED_CHANGES + 1));
+    if changes.len() > MAX_PINNED_CHANGES || changes.iter().any(|piece| !piece.slope.is_zero()) {
+        return None;
+    }
+    let ends = changes.iter().skip(1).map(|next| next.start - 1).chain([horizon]);
+    let runs = changes.iter().zip(ends).map(|(Piece { start, value, .. }, end)| {
         let has_value = match var.sort {
             Sort::Bool if value.is_zero() => !Formula::bool(var.clone()),
             Sort::Bool => Formula::bool(var.clone()),
@@ -163,5 +167,5 @@ fn pin(var: &Var, track: &Track, horizon: Step) -> Option<Formula> {
         };
         Formula::unary(Unary::Always, Interval::new(*start, end), has_value)
     });
-    (changes.len() <= MAX_PINNED_CHANGES).then(|| Formula::all(runs))
+    Some(Formula::all(runs))
 }

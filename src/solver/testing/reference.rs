@@ -122,7 +122,7 @@ impl Unrolling<'_> {
 
     fn value(&mut self, var: &Var, t: Step) -> Real {
         if let Some(signal) = self.signal {
-            return number(signal.track(var).at(t));
+            return number(&signal.track(var).at(t));
         }
         let name = format!("{}@{}", var.name, if var.fixed { 0 } else { t });
         let value = if var.sort == Sort::Real {

@@ -10,8 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::build::{Aim, Unrolled};
 use super::facts::{Builder, Moment, Point};
 use crate::logic::{Rational, Read};
-use crate::signal::{Signal, Track};
-use crate::solver::budget::BYTES_PER_CHANGE;
+use crate::signal::{Piece, Signal, Track};
 use crate::solver::circuit::Wire;
 use crate::solver::normal::{Atoms, Collector, Literal};
 use crate::solver::theory::{Values, tidy};
@@ -78,7 +77,8 @@ impl Instances {
             .map(|(read, value)| (self.point(&self.atoms.reads[*read]), value))
             .collect();
         in_order.sort();
-        let (mut signal, mut changes) = (Signal::default(), 0usize);
+        budget.check()?;
+        let mut signal = Signal::default();
         for points in in_order.chunk_by(|a, b| a.0.var == b.0.var) {
             let mut track = Track::constant(points[0].1.clone());
             for cell in points.chunk_by(|a, b| a.0.start == b.0.start) {
@@ -87,12 +87,9 @@ impl Instances {
                     Moment::After(length) if from != to => length,
                     _ => 1,
                 };
-                changes = changes.saturating_add(length as usize);
-                budget.check_holding(changes.saturating_mul(BYTES_PER_CHANGE))?;
                 let slope = (to - from) / Rational::from(length);
-                (0..length).for_each(|step| {
-                    track.set_from(first.start + step, from + &slope * Rational::from(step))
-                });
+                track.push(Piece { start: first.start, value: from.clone(), slope: slope.clone() });
+                track.set_from(first.start + length - 1, to - slope);
             }
             signal.insert(points[0].0.var.clone(), track);
         }
