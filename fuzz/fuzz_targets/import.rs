@@ -3,21 +3,28 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use stlr_fuzz::import::{Horizon, Timing, import};
+use stlr_fuzz::import::{Horizon, Options, import};
 use stlr_fuzz::spec::{Disk, Spec};
 use stlr_fuzz::syntax::{Dialect, Document, Tool, format};
 
 fuzz_target!(|source: &str| {
-    let timing = Timing { step: None, horizon: Some(Horizon::Steps(100)) };
+    let bounded = Options { horizon: Some(Horizon::Steps(100)), ..Options::default() };
+    let partial = Options { partial: true, step: Some(1.into()), ..Options::default() };
+    let options = if source.len() % 2 == 0 { bounded } else { partial };
     for tool in Tool::ALL {
-        match import(tool, source, &timing) {
+        let diagnostics = match import(tool, source, &options) {
             Ok(imported) => {
                 let document = Document::new(&imported.text, Dialect::Stlr);
                 assert_eq!(format(&document), Some(imported.text));
                 let spec = Spec::new(None, document, &Disk);
-                assert!(!spec.has_errors() && !spec.blocks.is_empty());
+                assert!(!spec.has_errors() && (options.partial || !spec.blocks.is_empty()));
+                imported.warnings
             }
-            Err(error) => assert!(source.get(error.place.span.range()).is_some()),
-        }
+            Err(errors) => {
+                assert!(!errors.is_empty());
+                errors
+            }
+        };
+        assert!(diagnostics.iter().all(|found| source.get(found.place.span.range()).is_some()));
     }
 });

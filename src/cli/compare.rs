@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::input::{Reading, at_most_one_stdin, name};
+use super::input::{Reading, at_most_one_stdin};
 use super::output::{Exit, Failure, print, printable};
+use super::path::name;
 use super::solving::{Solving, undecided};
 use crate::analysis::{NoComparison, compare};
 use crate::render::{self, Size};

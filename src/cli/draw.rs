@@ -2,8 +2,8 @@
 
 use ariadne::{Color, Config, Fmt, IndexType, Label, Report, ReportKind, Source};
 
-use super::input::name;
 use super::output::printable;
+use super::path::name;
 use crate::api::Location;
 use crate::spec::{Diagnostic, FileId, Place, Severity, Spec};
 

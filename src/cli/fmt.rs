@@ -4,8 +4,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::files;
-use super::input::{drawn, is_stdin, name, open, unreadable};
+use super::input::{drawn, open, unreadable};
 use super::output::{Exit, Failure, print, printable, remark};
+use super::path::{is_stdin, name};
 use crate::spec::{Spec, syntax_diagnostics};
 use crate::syntax::{Decoded, Dialect, Document, format, read_source};
 

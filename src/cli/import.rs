@@ -6,7 +6,7 @@ use clap::builder::PossibleValue;
 
 use super::input::{drawn, open, unreadable};
 use super::output::{Exit, Failure, print, remark};
-use crate::import::{Horizon, Timing, import};
+use crate::import::{Horizon, Options, import};
 use crate::logic::{MAX_HORIZON, Rational, Step};
 use crate::spec::Spec;
 use crate::syntax::{Dialect, Document, Tool, Unit, number_value, read_source};
@@ -18,12 +18,16 @@ pub struct Args {
     /// The tool that it was written for
     #[arg(long, value_name = "TOOL", ignore_case = true)]
     from: Tool,
-    /// The duration of a step, such as 100ms; by default, one that fits every bound
+    /// The duration of a step, such as 100ms; by default, a guess that fits every bound
     #[arg(long, value_name = "TIME", value_parser = step)]
     step: Option<Rational>,
-    /// How far an operator with no bound reaches: a number of steps, or a time such as 60s
+    /// How far an operator with no bound reaches: a number of steps, or a time such as 60s; by
+    /// default, it has no end
     #[arg(long, value_parser = horizon)]
     horizon: Option<Horizon>,
+    /// Keep what cannot be translated as comments, list it, and succeed
+    #[arg(long)]
+    partial: bool,
 }
 
 impl clap::ValueEnum for Tool {
@@ -39,10 +43,13 @@ impl clap::ValueEnum for Tool {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let path = &args.file;
     let source = open(path).and_then(read_source).map_err(|error| unreadable(path, &error))?.text;
-    let timing = Timing { step: args.step.clone(), horizon: args.horizon.clone() };
+    let options =
+        Options { step: args.step.clone(), horizon: args.horizon.clone(), partial: args.partial };
     let as_read = || Spec::of_text(path, Document::new(&source, Dialect::Stl));
-    let imported = import(args.from, &source, &timing)
-        .map_err(|error| Failure { exit: Exit::BadInput, text: drawn(&as_read(), [&*error]) })?;
+    let imported = import(args.from, &source, &options).map_err(|errors| {
+        let advice = if args.partial { "" } else { "note: --partial translates the rest\n" };
+        Failure { exit: Exit::BadInput, text: drawn(&as_read(), &errors) + advice }
+    })?;
     if !imported.warnings.is_empty() {
         remark(&drawn(&as_read(), &imported.warnings));
     }

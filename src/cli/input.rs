@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::draw::Drawer;
 use super::output::{Exit, Failure, is_coloured};
+use super::path::{is_stdin, name};
 use crate::spec::{Diagnostic, Disk, Spec};
 use crate::syntax::{Dialect, Document, ReadError, read_source};
 
@@ -44,22 +45,12 @@ pub fn drawn<'a>(spec: &Spec, diagnostics: impl IntoIterator<Item = &'a Diagnost
     diagnostics.into_iter().map(|diagnostic| drawer.draw(diagnostic)).collect()
 }
 
-pub fn is_stdin(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
 pub fn open(path: &Path) -> Result<Box<dyn Read>, ReadError> {
     Ok(if is_stdin(path) {
         Box::new(std::io::stdin())
     } else {
         Box::new(File::open(path).map_err(ReadError::Io)?)
     })
-}
-
-/// What to call a file in a message.
-pub fn name(path: Option<&Path>) -> String {
-    path.filter(|path| !is_stdin(path))
-        .map_or("<stdin>".to_owned(), |path| path.display().to_string())
 }
 
 pub fn unreadable(path: &Path, error: &ReadError) -> Failure {

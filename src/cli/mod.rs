@@ -13,6 +13,7 @@ mod lsp;
 mod monitor;
 mod output;
 mod parallel;
+mod path;
 mod sat;
 mod solving;
 mod witness;

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::input::{Reading, at_most_one_stdin, name, open, unreadable};
+use super::input::{Reading, at_most_one_stdin, open, unreadable};
 use super::output::{Exit, Failure, print, printable};
 use super::parallel;
+use super::path::name;
 use crate::analysis::Constraints;
 use crate::logic::{Formula, Var};
 use crate::monitor::{Dialect, Finding, Outcome, Trace, TraceError, monitor, monitor_range};

@@ -16,7 +16,7 @@ const STACK: usize = 16 << 20;
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Solving")]
 pub struct Solving {
-    /// Give up on a file after this long
+    /// Give up on a file after this long: seconds, or a time such as 500ms or 2min
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     timeout: Duration,
     /// Give up when a search holds about this much
@@ -90,7 +90,24 @@ pub fn undecided(why: Undecided) -> Failure {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| *seconds >= 0.0);
-    let seconds = seconds.ok_or("expected a number of seconds, such as 10 or 0.5")?;
-    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+    let bare = text.parse().ok().filter(|seconds| *seconds >= 0.0);
+    let bare = bare.map(|seconds| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+    let duration = bare.or_else(|| humantime::parse_duration(text).ok());
+    duration
+        .ok_or("expected a number of seconds such as 10 or 0.5, or a time such as 500ms or 2min")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_limit_may_have_a_unit() {
+        for (text, millis) in
+            [("0.5", 500), ("10s", 10_000), ("1.5 s", 1_500), ("2min", 120_000), ("250ms", 250)]
+        {
+            assert_eq!(seconds(text), Ok(Duration::from_millis(millis)));
+        }
+        assert!(seconds("-1").is_err() && seconds("10 apples").is_err());
+    }
 }

@@ -1,7 +1,9 @@
 //! stlr expressions as text, with the parentheses that they need and those that help a reader.
 
-use super::parser::{Shape, Tree};
-use super::{Result, refuse};
+use dashu_int::UBig;
+
+use super::refusal::{Result, each, refuse, too_large};
+use super::tree::{Shape, Tree};
 use crate::logic::{Rational, number};
 use crate::syntax::limits::{MAX_DIGITS, MAX_FILE_BYTES, has_too_many_digits};
 use crate::syntax::{Span, Unit, number_value};
@@ -18,6 +20,7 @@ pub struct Code {
 /// Loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {
+    Choice,
     Arrow,
     Or,
     And,
@@ -40,6 +43,18 @@ impl Code {
         Self::condition(name.to_owned(), Level::Atom)
     }
 
+    pub fn truth(holds: bool) -> Self {
+        Self::proposition(&holds.to_string())
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        parts.into_iter().reduce(|all, part| all.join("and", part)).unwrap_or(Self::truth(true))
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        parts.into_iter().reduce(|any, part| any.join("or", part)).unwrap_or(Self::truth(false))
+    }
+
     pub fn quantity(name: &str, value: Option<Rational>) -> Self {
         Self { text: name.to_owned(), is_condition: false, value, level: Level::Atom }
     }
@@ -51,10 +66,16 @@ impl Code {
     }
 
     pub fn literal(tree: &Tree) -> Result<Self> {
-        match number_value(tree.text) {
-            Some(value) if tree.text.contains(['e', 'E']) => {
-                Ok(Self::quantity(tree.text, Some(value)))
-            }
+        let digits = tree.text.replace('_', "").to_ascii_lowercase();
+        let in_radix = |radix| UBig::from_str_radix(&digits[2..], radix).ok().map(Rational::from);
+        let (value, has_exponent) = match digits.get(..2) {
+            _ if digits.len() > MAX_DIGITS => (None, false),
+            Some("0x") => (in_radix(16), false),
+            Some("0b") => (in_radix(2), false),
+            _ => (number_value(&digits), digits.contains('e')),
+        };
+        match value {
+            Some(value) if has_exponent => Ok(Self::quantity(&digits, Some(value))),
             Some(value) => Ok(Self::constant(value)),
             None => too_many_digits(tree.span),
         }
@@ -123,6 +144,14 @@ impl Code {
     pub fn compare(self, relation: &str, right: Self) -> Self {
         let text = self.within(Level::Sum) + " " + relation + " " + &right.within(Level::Sum);
         Self::condition(text, Level::Comparison)
+    }
+
+    /// `if self then yes else no`.
+    pub fn choose(self, yes: Self, no: Self) -> Self {
+        let is_condition = yes.is_condition;
+        let (condition, yes) = (self.within(Level::Or), yes.within(Level::Or));
+        let text = format!("if {condition} then {yes} else {}", no.text);
+        Self { text, is_condition, value: None, level: Level::Choice }
     }
 
     pub fn opposite(self) -> Self {
@@ -194,7 +223,7 @@ impl Code {
                 fold(tree, term, |base, exponent| base.calculate("^", exponent, tree.span))
             }
             (Shape::Call, "abs", [_]) | (Shape::Call, "min" | "max", [_, _]) => {
-                Ok(Self::call(tree.text, tree.parts.iter().map(term).collect::<Result<_>>()?))
+                Ok(Self::call(tree.text, each(tree.parts.iter().map(term))?))
             }
             _ => tree.unsupported(),
         }
@@ -212,11 +241,22 @@ impl Code {
 /// Translates a tree's parts, and combines them from left to right.
 pub fn fold<'a, T>(
     tree: &Tree<'a>,
-    mut translate: impl FnMut(&Tree<'a>) -> Result<T>,
-    mut combine: impl FnMut(T, T) -> Result<T>,
+    translate: impl FnMut(&Tree<'a>) -> Result<T>,
+    combine: impl FnMut(T, T) -> Result<T>,
 ) -> Result<T> {
-    let first = translate(&tree.parts[0])?;
-    tree.parts[1..].iter().try_fold(first, |left, right| combine(left, translate(right)?))
+    let mut parts = each(tree.parts.iter().map(translate))?.into_iter();
+    parts.next().map_or_else(|| tree.unsupported(), |first| parts.try_fold(first, combine))
+}
+
+/// The relation that holds with the sides swapped.
+pub fn mirrored(relation: &str) -> &str {
+    match relation {
+        "<" => ">",
+        "<=" => ">=",
+        ">" => "<",
+        ">=" => "<=",
+        same => same,
+    }
 }
 
 fn power(base: &Rational, exponent: &Rational, span: Span) -> Result<Code> {
@@ -237,9 +277,4 @@ fn power(base: &Rational, exponent: &Rational, span: Span) -> Result<Code> {
 
 fn too_many_digits<T>(span: Span) -> Result<T> {
     refuse(span, format!("this number has more digits than the limit of {MAX_DIGITS}; scale it"))
-}
-
-pub fn too_large<T>(span: Span) -> Result<T> {
-    let limit = MAX_FILE_BYTES >> 20;
-    refuse(span, format!("written out, this passes the limit of {limit} MiB; simplify it"))
 }

@@ -1,73 +1,104 @@
 //! Requirement files of other tools, rewritten as `.stlr`.
 //!
 //! One parser reads the expressions of every dialect from its table of operators. A dialect's own
-//! file reads its statements and says what its operators mean.
+//! files read its statements and say what its operators mean.
 
 mod breach;
 mod c2po;
 mod code;
+mod grammar;
 mod lexer;
+mod names;
+mod options;
 mod output;
 mod parser;
+mod refusal;
 mod rtamt;
 #[cfg(test)]
 mod tests;
+mod timing;
+mod tree;
 
-use crate::logic::{Rational, Step};
-use crate::spec::{Diagnostic, FileId, Place};
-use crate::syntax::{Span, Tool};
+pub use options::{Horizon, Options};
 
-/// What the file lacks.
-#[derive(Clone, Debug, Default)]
-pub struct Timing {
-    /// In seconds, and above zero.
-    pub step: Option<Rational>,
-    pub horizon: Option<Horizon>,
-}
+use self::output::{Draft, Rejected};
+use self::refusal::{Refusal, Result, refuse, too_large};
+use crate::spec::{Diagnostic, Disk, FileId, Place, Severity, Spec};
+use crate::syntax::limits::MAX_FILE_BYTES;
+use crate::syntax::{Dialect, Document, Span, Tool, format};
 
-#[derive(Clone, Debug)]
-pub enum Horizon {
-    Steps(Step),
-    Seconds(Rational),
-}
+/// The code of every diagnostic about the source.
+const CODE: &str = "import";
+const MOST_DIAGNOSTICS: usize = 1_000;
+/// How often a source is translated again without the statements that stlr refused.
+const MOST_TRIES: usize = 8;
 
 pub struct Imported {
     /// Formatted, and free of errors.
     pub text: String,
-    /// Likely faults of the source, at their places in it.
+    /// What was left out or guessed, and likely faults of the source, at their places in it.
     pub warnings: Vec<Diagnostic>,
 }
 
-/// The code of every diagnostic about the source.
-const CODE: &str = "import";
-
-/// The first thing in the source that cannot be translated.
-#[derive(Debug)]
-struct Refusal {
-    span: Span,
-    message: String,
-}
-
-type Result<T> = std::result::Result<T, Refusal>;
-
-fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
-    Err(Refusal { span, message: message.into() })
-}
-
-fn place(span: Span) -> Place {
-    Place { file: FileId::ROOT, span }
-}
-
+/// Fails with every place that cannot be translated.
 pub fn import(
     tool: Tool,
     source: &str,
-    timing: &Timing,
-) -> std::result::Result<Imported, Box<Diagnostic>> {
-    let output = match tool {
-        Tool::Breach => breach::translate(source),
-        Tool::Rtamt => rtamt::translate(source),
-        Tool::C2po => c2po::translate(source),
+    options: &Options,
+) -> std::result::Result<Imported, Vec<Diagnostic>> {
+    let errors = |refusal: Refusal| diagnostics(Severity::Error, refusal.0);
+    let (draft, document) = checked(tool, source, options).map_err(errors)?;
+    if !options.partial && !draft.refusals.is_empty() {
+        return Err(errors(Refusal(draft.refusals)));
+    }
+    let left_out = draft.refusals.into_iter().map(|(span, why)| (span, format!("left out: {why}")));
+    let warnings = diagnostics(Severity::Warning, left_out.chain(draft.warnings).collect());
+    Ok(Imported { text: format(&document).unwrap_or_default(), warnings })
+}
+
+/// A translation in which stlr itself finds no error.
+fn checked(tool: Tool, source: &str, options: &Options) -> Result<(Draft, Document)> {
+    let translate = match tool {
+        Tool::Breach => breach::translate,
+        Tool::Rtamt => rtamt::translate,
+        Tool::C2po => c2po::translate,
     };
-    let imported = output.and_then(|output| output.finish(tool, timing));
-    imported.map_err(|refusal| Diagnostic::error(CODE, place(refusal.span), refusal.message).into())
+    let mut rejected = Rejected::default();
+    for _ in 0..MOST_TRIES {
+        let draft = translate(source, options, &rejected)?;
+        if draft.text.len() > MAX_FILE_BYTES {
+            return if draft.refusals.is_empty() {
+                too_large(Span::at(0))
+            } else {
+                Err(Refusal(draft.refusals))
+            };
+        }
+        let document = Document::new(&draft.text, Dialect::Stlr);
+        let spec = Spec::new(None, document.clone(), &Disk);
+        if !spec.has_errors() {
+            if spec.blocks.is_empty() && draft.refusals.is_empty() {
+                return refuse(
+                    Span::at(0),
+                    format!("this has no {} formula; add one", tool.name()),
+                );
+            }
+            return Ok((draft, document));
+        }
+        for error in spec.diagnostics.into_iter().filter(Diagnostic::is_error) {
+            let after =
+                draft.origins.partition_point(|(start, _)| *start <= error.place.span.start);
+            let origin = draft.origins[..after].last().map_or(Span::at(0), |(_, origin)| *origin);
+            rejected.entry(origin.start).or_insert_with(|| Refusal::new(origin, error.message));
+        }
+    }
+    Err(Refusal(rejected.into_values().flat_map(|refusal| refusal.0).collect()))
+}
+
+fn diagnostics(severity: Severity, mut places: Vec<(Span, String)>) -> Vec<Diagnostic> {
+    places.sort();
+    places.dedup();
+    let located = |(span, message)| {
+        Diagnostic::new(severity, CODE, Place { file: FileId::ROOT, span }, message)
+    };
+    places.into_iter().take(MOST_DIAGNOSTICS).map(located).collect()
 }

@@ -1,57 +1,73 @@
-//! The file that an import writes: its names, comments, notes, step and horizon.
+//! The file that an import writes: its statements, comments and notes, and what it leaves out.
 
 use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::code::{Code, too_large};
+use super::code::Code;
 use super::lexer::Comment;
-use super::{CODE, Horizon, Imported, Result, Timing, place, refuse};
+use super::names::{Names, legal};
+use super::options::Options;
+use super::refusal::{Refusal, Result, refuse, too_large};
+use super::timing::Timing;
 use crate::logic::Rational;
-use crate::spec::{Diagnostic, Disk, Spec};
-use crate::syntax::limits::{MAX_FILE_BYTES, has_too_many_digits};
-use crate::syntax::{
-    Dialect, Document, Span, Tool, Unit, common_step, format, is_name, line_ends, quote_name,
-};
+use crate::syntax::limits::MAX_FILE_BYTES;
+use crate::syntax::{Span, Tool, line_ends, quote_name};
 
 const NOTE_WIDTH: usize = 100;
 
+/// Why stlr refused the translation of a statement in an earlier try, by the statement's start.
+pub type Rejected = FxHashMap<usize, Refusal>;
+
 pub struct Output<'a> {
+    pub options: &'a Options,
+    pub timing: Timing,
     source: &'a str,
+    rejected: Rejected,
     comments: VecDeque<Comment<'a>>,
     /// How much of the source has been written out.
     position: usize,
-    body: String,
-    /// Where each statement starts in the body, and its place in the source.
-    origins: Vec<(usize, Span)>,
     /// Declarations that the source does not have.
     additions: String,
     notes: IndexSet<String>,
-    warnings: Vec<Diagnostic>,
-    /// For names of symbols and of blocks, how many times each was wanted.
-    taken: [FxHashMap<String, usize>; 2],
-    /// Every bound that is a time, in seconds.
-    durations: Vec<(Rational, Span)>,
-    needs_horizon: Option<Span>,
+    symbols: Names,
+    blocks: Names,
+    first_step: Option<Code>,
     work: usize,
+    draft: Draft,
+}
+
+#[derive(Default)]
+pub struct Draft {
+    pub text: String,
+    /// Where each statement starts in the text, and its place in the source.
+    pub origins: Vec<(usize, Span)>,
+    pub warnings: Vec<(Span, String)>,
+    pub refusals: Vec<(Span, String)>,
 }
 
 impl<'a> Output<'a> {
-    pub fn new(source: &'a str, comments: &[Comment<'a>]) -> Self {
+    pub fn new(
+        source: &'a str,
+        comments: &[Comment<'a>],
+        options: &'a Options,
+        rejected: &Rejected,
+    ) -> Self {
         Self {
+            options,
+            timing: Timing::default(),
             source,
+            rejected: rejected.clone(),
             comments: comments.iter().copied().collect(),
             position: 0,
-            body: String::new(),
-            origins: Vec::new(),
             additions: String::new(),
             notes: IndexSet::new(),
-            warnings: Vec::new(),
-            taken: Default::default(),
-            durations: Vec::new(),
-            needs_horizon: None,
+            symbols: Names::default(),
+            blocks: Names::default(),
+            first_step: None,
             work: 0,
+            draft: Draft::default(),
         }
     }
 
@@ -63,8 +79,10 @@ impl<'a> Output<'a> {
     }
 
     pub fn warn(&mut self, span: Span, message: String) {
-        self.note(&format!("{message}."));
-        self.warnings.push(Diagnostic::warning(CODE, place(span), message));
+        let (first, rest) = message.split_at(message.chars().next().map_or(0, char::len_utf8));
+        if self.notes.insert(format!("{}{rest}.", first.to_uppercase())) {
+            self.draft.warnings.push((span, message));
+        }
     }
 
     /// Counts text that was made by repetition, so that no source takes long.
@@ -75,17 +93,18 @@ impl<'a> Output<'a> {
 
     /// A new name for a signal or a definition, as like the source's as can be.
     pub fn symbol(&mut self, wanted: &str) -> String {
-        let is_legal = |c: &char| is_name(&format!("_{c}"));
-        let mut name: String =
-            wanted.chars().map(|c| Some(c).filter(is_legal).unwrap_or('_')).collect();
-        if !is_name(&name) || name == "horizon" {
-            name = if is_name(&format!("{name}_")) { name + "_" } else { format!("_{name}") };
-        }
-        let name = unique(&mut self.taken[0], name);
-        if !is_name(wanted) || wanted == "horizon" {
+        let legal = legal(wanted);
+        let is_renamed = legal != wanted;
+        let name = self.symbols.unique(legal);
+        if is_renamed {
             self.note(&format!("`{wanted}` is named `{name}` here."));
         }
         name
+    }
+
+    /// A new name for a block, as it is written.
+    pub fn block_name(&mut self, wanted: &str) -> String {
+        quote_name(&self.blocks.unique(wanted.to_owned()))
     }
 
     /// Declares something that the source does not.
@@ -94,19 +113,49 @@ impl<'a> Output<'a> {
         self.additions.push('\n');
     }
 
+    /// The name of a formula that holds at step 0 alone.
+    pub fn first_step(&mut self) -> Code {
+        if let Some(name) = &self.first_step {
+            return name.clone();
+        }
+        let name = self.symbol("first_step");
+        self.add(&format!("let {name} = not prev true"));
+        self.first_step.insert(Code::proposition(&name)).clone()
+    }
+
+    /// The time, compared with a bound that is not negative, as a condition on the step.
+    pub fn time_is(&mut self, relation: &str, bound: &Code) -> Code {
+        let is_zero = bound.value.as_ref().is_some_and(Rational::is_zero);
+        let ago = |code: Code, time: &str| code.under(&format!("once[{time}, {time}]"));
+        match relation {
+            "<" => self.time_is(">=", bound).negated(),
+            "<=" if is_zero => self.first_step(),
+            "<=" => self.time_is(">", bound).negated(),
+            "!=" => self.time_is("==", bound).negated(),
+            "==" if is_zero => self.first_step(),
+            "==" => ago(self.first_step(), &bound.text),
+            ">" if is_zero => self.first_step().negated(),
+            ">" => ago(self.first_step().negated(), &bound.text),
+            _ => ago(Code::truth(true), &bound.text),
+        }
+    }
+
     /// Registers a bound that is a time, which the step must fit, and returns its text.
     pub fn duration(&mut self, bound: Code, span: Span) -> Result<String> {
         match bound.value {
-            Some(seconds) if seconds >= Rational::ZERO => self.durations.push((seconds, span)),
+            Some(seconds) if seconds >= Rational::ZERO => {
+                self.timing.durations.push((seconds, span))
+            }
             Some(_) => return refuse(span, "a bound cannot be negative; make it zero or more"),
             None => return refuse(span, "a bound must be constant; write a number"),
         }
         Ok(bound.text)
     }
 
-    /// Registers something that reaches to the horizon.
-    pub fn unbounded(&mut self, span: Span) {
-        self.needs_horizon.get_or_insert(span);
+    /// Registers something that has no bound, and returns the bound that stands for that.
+    pub fn unbounded(&mut self, span: Span) -> &'static str {
+        self.timing.endless.get_or_insert(span);
+        if self.options.horizon.is_some() { "horizon" } else { "inf" }
     }
 
     /// Writes the definition of a new name, and returns the name.
@@ -118,7 +167,7 @@ impl<'a> Output<'a> {
     }
 
     pub fn requirement(&mut self, wanted: &str, code: &Code, origin: Span) -> Result<()> {
-        let name = quote_name(&unique(&mut self.taken[1], wanted.to_owned()));
+        let name = self.block_name(wanted);
         self.statement(origin, &format!("requirement {name} {{ {} }}", code.text))
     }
 
@@ -130,11 +179,44 @@ impl<'a> Output<'a> {
 
     /// Writes a line, after the comments that come before its end in the source.
     pub fn statement(&mut self, origin: Span, text: &str) -> Result<()> {
+        self.admit(origin, text)?;
         self.comments_before(origin.end);
         self.start_line(origin);
-        self.origins.push((self.body.len(), origin));
-        self.body += text;
-        if self.body.len() > MAX_FILE_BYTES { too_large(origin) } else { Ok(()) }
+        self.append(origin, text);
+        Ok(())
+    }
+
+    /// Refuses a statement that is not to be written.
+    pub fn admit(&self, origin: Span, text: &str) -> Result<()> {
+        match self.rejected.get(&origin.start) {
+            Some(refusal) => Err(refusal.clone()),
+            None if self.draft.text.len() + text.len() > MAX_FILE_BYTES => too_large(origin),
+            None => Ok(()),
+        }
+    }
+
+    /// Writes text just as it is given.
+    pub fn append(&mut self, origin: Span, text: &str) {
+        self.draft.origins.push((self.draft.text.len(), origin));
+        self.draft.text += text;
+    }
+
+    /// Keeps a statement that cannot be translated as a comment.
+    pub fn leave_out(&mut self, origin: Span, refusal: Refusal) {
+        self.comments_before(origin.start);
+        while self.comments.front().is_some_and(|comment| comment.span.start < origin.end) {
+            self.comments.pop_front();
+        }
+        self.start_line(origin);
+        self.keep_as_comment(origin, &self.source[origin.range()], refusal);
+    }
+
+    pub fn keep_as_comment(&mut self, origin: Span, text: &str, refusal: Refusal) {
+        let reasons = IndexSet::<&str>::from_iter(refusal.0.iter().map(|(_, why)| &**why));
+        let reasons = reasons.iter().map(|why| wrapped("//", &format!("Left out: {why}.")));
+        let comment = String::from_iter(reasons) + &commented("//", text);
+        self.append(origin, comment.trim_end());
+        self.draft.refusals.extend(refusal.0);
     }
 
     fn comments_before(&mut self, end: usize) {
@@ -142,7 +224,7 @@ impl<'a> Output<'a> {
             self.comments.pop_front();
             let gap = self.source.get(self.position..comment.span.start);
             let trails = self.position > 0 && gap.is_some_and(|gap| line_ends(gap) == 0);
-            let is_block = self.source[comment.span.range()].starts_with("/*");
+            let is_block = comment.is_block;
             let lines = comment.text.split(['\n', '\r']).map(|line| match is_block {
                 true => line.trim().trim_start_matches('*').trim(),
                 false => line.strip_prefix(' ').unwrap_or(line).trim_end(),
@@ -151,7 +233,7 @@ impl<'a> Output<'a> {
                 if !(trails && index == 0) {
                     self.start_line(comment.span);
                 }
-                self.body += &format!(" // {line}");
+                self.draft.text += &format!(" // {line}");
             }
             self.position = self.position.max(comment.span.end);
         }
@@ -160,136 +242,47 @@ impl<'a> Output<'a> {
     /// Keeps a blank line that the source has before this span.
     fn start_line(&mut self, next: Span) {
         let gap = self.source.get(self.position..next.start).unwrap_or_default();
-        self.body += if line_ends(gap) > 1 { "\n\n" } else { "\n" };
+        self.draft.text += if line_ends(gap) > 1 { "\n\n" } else { "\n" };
         self.position = self.position.max(next.end);
     }
 
-    pub fn finish(mut self, tool: Tool, timing: &Timing) -> Result<Imported> {
+    /// Puts the notes, the settings and the added declarations above the statements.
+    pub fn finish(mut self, tool: Tool) -> Result<Draft> {
         self.comments_before(usize::MAX);
-        let step = self.step(tool, timing)?;
-        let settings = step.iter().map(|step| format!("step {}\n", Unit::describe(step)));
-        let settings = settings.collect::<String>() + &self.horizon(tool, timing, step)?;
+        let settings = match std::mem::take(&mut self.timing).settle(tool, self.options) {
+            Ok(settings) => settings,
+            Err(Refusal(places)) => return Err(Refusal([self.draft.refusals, places].concat())),
+        };
+        if let Some((span, guess)) = settings.warning {
+            self.warn(span, guess);
+        }
+        self.notes.extend(settings.notes);
+        if !self.draft.refusals.is_empty() {
+            self.note(
+                "What could not be translated is kept below in comments, and no verdict takes it \
+                 into account.",
+            );
+        }
         let mut head = format!("// Imported from {}.\n", tool.name());
-        self.notes.iter().for_each(|note| head += &wrapped(note));
-        head += &format!("\n{settings}\n{}\n", self.additions);
-
-        let document = Document::new(&(head.clone() + &self.body), Dialect::Stlr);
-        let spec = Spec::new(None, document.clone(), &Disk);
-        if let Some(error) = spec.diagnostics.into_iter().find(Diagnostic::is_error) {
-            let offset = error.place.span.start;
-            let origin = self.origins.iter().rfind(|(start, _)| head.len() + start <= offset);
-            return refuse(origin.map_or(Span::at(0), |(_, origin)| *origin), error.message);
-        }
-        if spec.blocks.is_empty() {
-            return refuse(Span::at(0), format!("this has no {} formula; add one", tool.name()));
-        }
-        Ok(Imported { text: format(&document).unwrap_or_default(), warnings: self.warnings })
-    }
-
-    fn step(&mut self, tool: Tool, timing: &Timing) -> Result<Option<Rational>> {
-        if let Some(Horizon::Seconds(seconds)) = &timing.horizon {
-            self.durations.push((seconds.clone(), self.needs_horizon.unwrap_or_default()));
-        }
-        // RTAMT samples every second unless it is told otherwise; Breach has no step of its own.
-        let longest = match (&timing.step, tool) {
-            (Some(step), _) => step.clone(),
-            (None, Tool::C2po) if self.durations.is_empty() => return Ok(None),
-            (None, Tool::C2po) => {
-                let message = "C2PO counts steps; give `--horizon` in steps, or add `--step`";
-                return refuse(self.durations[0].1, message);
-            }
-            (None, Tool::Rtamt) => Rational::ONE,
-            (None, Tool::Breach) => {
-                let mut durations = self.durations.iter().map(|(seconds, _)| seconds);
-                durations.find(|seconds| !seconds.is_zero()).cloned().unwrap_or(Rational::ONE)
-            }
-        };
-        let mut fitting = longest.clone();
-        for (seconds, span) in &self.durations {
-            fitting = common_step(&fitting, seconds);
-            if has_too_many_digits(&fitting) {
-                return refuse(*span, "no step fits this bound and the others; round them");
-            }
-        }
-        let step = Unit::describe(&fitting);
-        let misfit = self.durations.iter().find(|(seconds, _)| !(seconds / &longest).is_int());
-        match (&timing.step, misfit, tool) {
-            (Some(given), Some((seconds, span)), _) => {
-                let (seconds, given) = (Unit::describe(seconds), Unit::describe(given));
-                let message = format!(
-                    "{seconds} falls between two steps of {given}; `--step {step}` would fit"
-                );
-                return refuse(*span, message);
-            }
-            (Some(_), ..) => {}
-            (None, None, Tool::Rtamt) => {
-                self.note("The step is RTAMT's default period; `--step` sets another.");
-            }
-            (None, ..) => self.note(&format!(
-                "A step of {step} is assumed, since it fits every bound; `--step` sets another."
-            )),
-        }
-        Ok(Some(fitting))
-    }
-
-    fn horizon(&mut self, tool: Tool, timing: &Timing, step: Option<Rational>) -> Result<String> {
-        let (meaning, lack) = match tool {
-            Tool::C2po => (
-                "The horizon stands for the mission time `M`, and each specification is checked \
-                 at every step up to it.",
-                "this is checked at every step of a mission whose length the file does not give",
-            ),
-            _ => (
-                "An operator with no bound reaches as far as the horizon, and no further.",
-                "this operator has no bound, and stlr's operators are bounded",
-            ),
-        };
-        let horizon = match (&timing.horizon, self.needs_horizon) {
-            (Some(Horizon::Steps(steps)), _) => match step {
-                Some(step) => format!(
-                    "{steps} // steps, which is {}",
-                    Unit::describe(&(step * Rational::from(*steps)))
-                ),
-                None => steps.to_string(),
-            },
-            (Some(Horizon::Seconds(seconds)), _) => Unit::describe(seconds),
-            (None, None) => return Ok(String::new()),
-            (None, Some(span)) => {
-                return refuse(
-                    span,
-                    format!("{lack}; give a horizon, such as `--horizon 100` steps"),
-                );
-            }
-        };
-        if self.needs_horizon.is_some() {
-            self.note(meaning);
-        }
-        Ok(format!("horizon {horizon}\n"))
+        self.notes.iter().for_each(|note| head += &wrapped("// -", note));
+        head += &format!("\n{}\n{}\n", settings.text, self.additions);
+        self.draft.origins.iter_mut().for_each(|(start, _)| *start += head.len());
+        Ok(Draft { text: head + &self.draft.text, ..self.draft })
     }
 }
 
-/// The name, with a number after it if it is taken.
-fn unique(taken: &mut FxHashMap<String, usize>, name: String) -> String {
-    loop {
-        let count = taken.entry(name.clone()).or_default();
-        *count += 1;
-        if *count == 1 {
-            return name;
-        }
-        let numbered = format!("{name}_{count}");
-        if !taken.contains_key(&numbered) {
-            taken.insert(numbered.clone(), 1);
-            return numbered;
-        }
-    }
+/// Each line of a text that has any words, after a comment's mark.
+pub fn commented(mark: &str, text: &str) -> String {
+    let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
+    lines.map(|line| format!("{mark} {}\n", line.trim_end())).collect()
 }
 
-/// A note as an entry of a list, in comment lines.
-fn wrapped(note: &str) -> String {
-    let (mut text, mut line) = (String::new(), "// -".to_owned());
-    for word in note.split_whitespace() {
-        if line.len() + word.len() >= NOTE_WIDTH {
-            text += &std::mem::replace(&mut line, "\n//  ".to_owned());
+/// A paragraph in comment lines. The first starts with `mark`, and the others line up with it.
+pub fn wrapped(mark: &str, paragraph: &str) -> String {
+    let (mut text, mut line) = (String::new(), mark.to_owned());
+    for word in paragraph.split_whitespace() {
+        if line.len() > mark.len() && line.chars().count() + word.chars().count() >= NOTE_WIDTH {
+            text += &(std::mem::replace(&mut line, mark.replace('-', " ")) + "\n");
         }
         line = line + " " + word;
     }

@@ -1,306 +1,224 @@
-//! Expressions of any dialect, by precedence climbing.
+//! The rules that the dialects share, and the parsing of a source one statement at a time.
 
-use super::lexer::{self, Comment, Kind, Token};
-use super::{Result, refuse};
-use crate::syntax::limits::{MAX_NESTING, deeper};
+use chumsky::error::RichPattern;
+use chumsky::prelude::*;
+use chumsky::primitive::select;
+
+use super::grammar::{Grammar, Operator};
+use super::lexer::{Kind, Token};
+use super::refusal::{Result, refuse, too_deep};
+use super::tree::{Applied, Shape, Tree, Window};
 use crate::syntax::{Span, Unit};
 
-pub struct Grammar {
-    /// What starts a comment. A dialect with `//` also has `/* */`.
-    pub comment: &'static str,
-    /// What a name may hold besides letters and digits.
-    pub in_names: &'static str,
-    /// Loosest first. Spaces part the operators of a level, and `;` an operator's spellings, of
-    /// which the tree has the first.
-    pub levels: &'static [(Fixity, &'static str)],
-}
+pub type Tokens<'a> = &'a [Token<'a>];
+type Extra<'a> = extra::Err<Rich<'a, Token<'a>>>;
+pub type BoxedRule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, Extra<'a>>;
 
-impl Grammar {
-    pub fn has_operator(&self, spelling: &str) -> bool {
-        self.levels.iter().any(|(_, row)| row.split([' ', ';']).any(|word| word == spelling))
-    }
-}
+pub trait Rule<'a, T>: Parser<'a, Tokens<'a>, T, Extra<'a>> + Clone + 'a {}
+impl<'a, T, P: Parser<'a, Tokens<'a>, T, Extra<'a>> + Clone + 'a> Rule<'a, T> for P {}
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fixity {
-    Prefix,
-    Left,
-    Right,
-}
-
-pub struct Tree<'a> {
-    pub shape: Shape,
-    /// The digits, the name or the operator.
-    pub text: &'a str,
+pub struct Statement<'a, T> {
+    pub read: Result<T>,
     pub span: Span,
-    pub window: Option<Box<Window<'a>>>,
-    pub parts: Vec<Tree<'a>>,
-    height: usize,
+    pub tokens: Tokens<'a>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
-    Number,
-    Name,
-    Prefix,
-    /// Two parts; or more, grouped to the left, if there is no window.
-    Infix,
-    Call,
-    /// `a[i]` or `a[i..j]`
-    Index,
-    /// `a.text`
-    Member,
-    /// `{a, b}`
-    Set,
-    /// `text(name: set, count)(body)`, where the count may be absent.
-    Aggregate,
+impl<'a, T> Statement<'a, T> {
+    /// The names that it defines, as far as its tokens show, for one that is refused.
+    pub fn defines(&self) -> impl Iterator<Item = &'a str> {
+        let pairs = self.tokens.windows(2).filter(|pair| matches!(pair[1].text, ":=" | "="));
+        pairs.filter(|pair| pair[0].is_name()).map(|pair| pair[0].text)
+    }
+
+    /// Likewise, the names that it may use.
+    pub fn mentions(&self) -> impl Iterator<Item = &'a str> {
+        let start = if self.defines().next() == Some(self.tokens[0].text) { 1 } else { 0 };
+        self.tokens[start..].iter().filter(|token| token.is_name()).map(|token| token.text)
+    }
 }
 
-/// An operator's interval.
-pub struct Window<'a> {
-    /// Absent from `[n]`.
-    pub lo: Option<(Tree<'a>, Option<Unit>)>,
-    pub hi: (Tree<'a>, Option<Unit>),
+/// Keeps a rule's place with what it reads.
+pub fn statement<'a, T: 'a>(rule: impl Rule<'a, T>) -> impl Rule<'a, Statement<'a, T>> {
+    rule.map_with(|read, e| Statement {
+        read: Ok(read),
+        span: span_of(e.slice()),
+        tokens: e.slice(),
+    })
 }
 
-pub struct Parser<'a> {
-    pub comments: Vec<Comment<'a>>,
-    tokens: Vec<Token<'a>>,
-    at: usize,
-    /// Each spelling, with its operator, fixity and level.
-    operators: Vec<(&'static str, &'static str, Fixity, usize)>,
-    depth: usize,
+/// Cuts the tokens wherever a statement surely starts, so that a fault spoils only its own piece.
+/// `starts` sees the piece so far, and what follows it.
+pub fn pieces<'a>(
+    mut tokens: Tokens<'a>,
+    starts: fn(Tokens<'a>, Tokens<'a>) -> bool,
+) -> impl Iterator<Item = Tokens<'a>> {
+    std::iter::from_fn(move || {
+        let cut = (1..tokens.len()).find(|&cut| starts(&tokens[..cut], &tokens[cut..]));
+        tokens.split_off(..cut.unwrap_or(tokens.len())).filter(|piece| !piece.is_empty())
+    })
 }
 
-impl<'a> Parser<'a> {
-    pub fn new(source: &'a str, grammar: &Grammar) -> Result<Self> {
-        let (tokens, comments) = lexer::lex(source, grammar)?;
-        let mut operators = Vec::new();
-        for (level, (fixity, row)) in grammar.levels.iter().enumerate() {
-            for spellings in row.split(' ') {
-                let first = spellings.split(';').next().unwrap_or(spellings);
-                operators.extend(spellings.split(';').map(|word| (word, first, *fixity, level)));
-            }
-        }
-        Ok(Self { comments, tokens, at: 0, operators, depth: 0 })
-    }
+/// The statements of a piece, or else the piece as one statement that is refused.
+pub fn statements<'a, T>(
+    rule: &impl Rule<'a, Vec<Statement<'a, T>>>,
+    tokens: Tokens<'a>,
+) -> Vec<Statement<'a, T>> {
+    let refused = |refusal| vec![Statement { read: Err(refusal), span: span_of(tokens), tokens }];
+    parse(rule, tokens).unwrap_or_else(refused)
+}
 
-    /// The token this far after the next one.
-    pub fn peek(&self, distance: usize) -> Token<'a> {
-        self.tokens[(self.at + distance).min(self.tokens.len() - 1)]
-    }
+/// Takes every token, or refuses at the first that it cannot.
+pub fn parse<'a, T>(rule: &impl Rule<'a, T>, tokens: Tokens<'a>) -> Result<T> {
+    let error = match rule.parse(tokens).into_result() {
+        Ok(read) => return Ok(read),
+        Err(mut errors) => errors.swap_remove(0),
+    };
+    let labels = error.expected().filter_map(|expected| match expected {
+        RichPattern::Label(label) if label.contains(' ') => Some(label.to_string()),
+        RichPattern::Label(label) => Some(format!("`{label}`")),
+        _ => None,
+    });
+    let wanted = Some(Vec::from_iter(labels).join(" or ")).filter(|labels| !labels.is_empty());
+    let wanted = wanted.unwrap_or("an operator".to_owned());
+    let Some(found) = tokens.get(error.span().start) else {
+        let last = tokens.last().map(|token| token.span).unwrap_or_default();
+        return refuse(last, format!("this ends too early; {wanted} should follow"));
+    };
+    let text = found.text.escape_debug();
+    let message = match found.kind {
+        Kind::TooDeep => return too_deep(found.span),
+        Kind::Unclosed => return refuse(Span::at(found.span.start), "this is never closed"),
+        Kind::BadNumber => format!("`{text}` is not a number here; write one such as 1000 or 0.5"),
+        _ => format!(
+            "{wanted} should stand here, not `{text}`; correct it, or check that `--from` names \
+             the right tool"
+        ),
+    };
+    refuse(found.span, message)
+}
 
-    pub fn at_end(&self) -> bool {
-        self.peek(0).kind == Kind::End
-    }
+fn span_of(tokens: &[Token]) -> Span {
+    tokens[0].span.to(tokens[tokens.len() - 1].span)
+}
 
-    pub fn take(&mut self) -> Token<'a> {
-        let token = self.peek(0);
-        self.at += usize::from(token.kind != Kind::End);
-        token
-    }
+/// Errors do not offer it, so it suits what may follow any operand.
+pub fn token<'a>(test: impl Fn(&Token<'a>) -> bool + Clone + 'a) -> impl Rule<'a, Token<'a>> {
+    select(move |token: Token<'a>, _| {
+        (token.kind != Kind::TooDeep && test(&token)).then_some(token)
+    })
+}
 
-    pub fn eat(&mut self, text: &str) -> bool {
-        self.peek(0).text == text && self.take().kind != Kind::End
-    }
+pub fn optional<'a>(text: &'static str) -> impl Rule<'a, Token<'a>> {
+    token(move |token| token.text == text)
+}
 
-    pub fn expect(&mut self, text: &str) -> Result<()> {
-        if self.eat(text) { Ok(()) } else { self.unexpected(&format!("`{text}`")) }
-    }
+pub fn symbol<'a>(text: &'static str) -> impl Rule<'a, Token<'a>> {
+    optional(text).labelled(text)
+}
 
-    pub fn name(&mut self) -> Result<Token<'a>> {
-        if self.peek(0).kind == Kind::Word { Ok(self.take()) } else { self.unexpected("a name") }
-    }
+pub fn name<'a>() -> impl Rule<'a, Token<'a>> {
+    token(|token| token.kind == Kind::Word).labelled("a name")
+}
 
-    pub fn unexpected<T>(&self, wanted: &str) -> Result<T> {
-        let found = self.peek(0);
-        if found.kind == Kind::End {
-            let last = self.tokens[self.at.saturating_sub(1)].span;
-            return refuse(last, format!("the file ends here, where {wanted} should follow"));
-        }
-        let message = format!(
-            "{wanted} should stand here, not `{}`; correct it, or check that `--from` names the \
-             right tool",
-            found.text.escape_debug()
-        );
-        refuse(found.span, message)
-    }
+/// One or more, with commas between.
+pub fn list<'a, T: 'a>(element: impl Rule<'a, T>) -> impl Rule<'a, Vec<T>> {
+    element.separated_by(optional(",")).at_least(1).collect()
+}
 
-    /// From a span to the last token taken.
-    pub fn since(&self, start: Span) -> Span {
-        start.to(self.tokens[self.at.saturating_sub(1)].span)
-    }
+/// A rule's parts as a tree that covers all its tokens.
+pub fn tree<'a>(
+    shape: Shape,
+    rule: impl Rule<'a, (&'a str, Vec<Tree<'a>>)>,
+) -> impl Rule<'a, Tree<'a>> {
+    rule.map_with(move |(text, parts), e| Tree::new(shape, text, span_of(e.slice()), parts))
+}
 
-    /// One or more, with commas between.
-    pub fn list<T>(&mut self, mut element: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut elements = vec![element(self)?];
-        while self.eat(",") {
-            elements.push(element(self)?);
-        }
-        Ok(elements)
-    }
-
-    pub fn expression(&mut self) -> Result<Tree<'a>> {
-        self.tighter_than(0)
-    }
-
-    fn operator(&self, prefix: bool) -> Option<(&'static str, Fixity, usize)> {
-        let text = self.peek(0).text;
-        let found =
-            self.operators.iter().find(|o| o.0 == text && (o.2 == Fixity::Prefix) == prefix);
-        found.map(|&(_, operator, fixity, level)| (operator, fixity, level))
-    }
-
-    /// An expression whose infix operators are at this level or above.
-    fn tighter_than(&mut self, lowest: usize) -> Result<Tree<'a>> {
-        if self.depth > MAX_NESTING {
-            return too_deep(self.peek(0).span);
-        }
-        self.depth += 1;
-        let start = self.peek(0).span;
-        let mut left = deeper(|| self.operand())?;
-        while let Some((operator, fixity, level)) = self.operator(false).filter(|o| o.2 >= lowest) {
-            self.take();
-            let window = self.window()?;
-            let right = deeper(|| self.tighter_than(level + usize::from(fixity == Fixity::Left)))?;
-            let continues = fixity == Fixity::Left
-                && (left.shape, left.text) == (Shape::Infix, operator)
-                && left.window.is_none()
-                && window.is_none();
-            if continues && right.height < MAX_NESTING {
-                (left.span, left.height) = (self.since(start), left.height.max(right.height + 1));
-                left.parts.push(right);
-            } else {
-                left = self.tree(Shape::Infix, operator, start, window, vec![left, right])?;
-            }
-        }
-        self.depth -= 1;
-        Ok(left)
-    }
-
-    fn tree(
-        &self,
-        shape: Shape,
-        text: &'a str,
-        start: Span,
-        window: Option<Box<Window<'a>>>,
-        parts: Vec<Tree<'a>>,
-    ) -> Result<Tree<'a>> {
-        let bounds = window.iter().flat_map(|window| window.lo.iter().chain([&window.hi]));
-        let below = parts.iter().chain(bounds.map(|(bound, _)| bound));
-        let (span, height) = (self.since(start), below.map(|t| t.height + 1).max().unwrap_or(0));
-        if height > MAX_NESTING {
-            return too_deep(span);
-        }
-        Ok(Tree { shape, text, span, window, parts, height })
-    }
-
-    fn window(&mut self) -> Result<Option<Box<Window<'a>>>> {
-        if !self.eat("[") {
-            return Ok(None);
-        }
-        let (mut lo, mut hi) = (None, self.bound()?);
-        if self.peek(0).text != "]" {
-            _ = self.eat(",") || self.eat(":");
-            lo = Some(std::mem::replace(&mut hi, self.bound()?));
-        }
-        self.expect("]")?;
-        Ok(Some(Box::new(Window { lo, hi })))
-    }
-
-    fn bound(&mut self) -> Result<(Tree<'a>, Option<Unit>)> {
-        let bound = self.expression()?;
-        Ok((bound, Unit::named(self.peek(0).text).inspect(|_| _ = self.take())))
-    }
-
-    fn operand(&mut self) -> Result<Tree<'a>> {
-        let start = self.peek(0).span;
-        if let Some((operator, _, level)) = self.operator(true) {
-            self.take();
-            let (window, operand) = (self.window()?, self.tighter_than(level)?);
-            return self.tree(Shape::Prefix, operator, start, window, vec![operand]);
-        }
-        let mut tree = self.atom()?;
-        loop {
-            tree = if self.eat("[") {
-                let mut parts = vec![tree, self.expression()?];
-                if self.eat("..") {
-                    parts.push(self.expression()?);
-                }
-                self.expect("]")?;
-                self.tree(Shape::Index, "", start, None, parts)?
-            } else if self.eat(".") {
-                let member = self.name()?.text;
-                self.tree(Shape::Member, member, start, None, vec![tree])?
-            } else {
-                return Ok(tree);
-            };
-        }
-    }
-
-    fn atom(&mut self) -> Result<Tree<'a>> {
-        let (first, second) = (self.peek(0), self.peek(1));
-        let (shape, parts) = match (first.kind, first.text) {
-            (Kind::Word, _) if second.text == "(" && !second.starts_line => return self.call(),
-            (Kind::Word, _) if self.operator(false).is_none() => (Shape::Name, Vec::new()),
-            (Kind::Number, _) => (Shape::Number, Vec::new()),
-            (_, "(") => {
-                self.take();
-                let inner = self.expression()?;
-                return self.expect(")").map(|()| inner);
-            }
-            (_, "{") => {
-                self.take();
-                let parts =
-                    if second.text == "}" { Vec::new() } else { self.list(Self::expression)? };
-                self.expect("}")?;
-                return self.tree(Shape::Set, "", first.span, None, parts);
-            }
-            _ => return self.unexpected("a formula or a value"),
+/// `special` makes the atoms that only this dialect has, from the rule for an expression.
+pub fn expression<'a>(
+    grammar: &'static Grammar,
+    special: impl FnOnce(BoxedRule<'a, Tree<'a>>) -> BoxedRule<'a, Tree<'a>>,
+) -> BoxedRule<'a, Tree<'a>> {
+    recursive(|expression| {
+        let expression = expression.boxed();
+        let window = window(grammar, expression.clone()).or_not().boxed();
+        let applied = |role: fn(&Token) -> Option<Operator>| {
+            let operator = select(move |token: Token, _| Some((role(&token)?, token.span)));
+            operator.then(window.clone()).map(|((operator, span), window)| Applied {
+                operator,
+                span,
+                window,
+            })
         };
-        self.take();
-        self.tree(shape, first.text, first.span, None, parts)
-    }
-
-    fn call(&mut self) -> Result<Tree<'a>> {
-        let (function, _) = (self.take(), self.take());
-        let mut parts = self.list(Self::expression)?;
-        let is_aggregate = parts.len() == 1 && self.eat(":");
-        if is_aggregate {
-            parts.extend(self.list(Self::expression)?);
-            self.expect(")")?;
-            self.expect("(")?;
-            parts.push(self.expression()?);
-        }
-        self.expect(")")?;
-        let shape = if is_aggregate { Shape::Aggregate } else { Shape::Call };
-        self.tree(shape, function.text, function.span, None, parts)
-    }
+        let atom = special(expression.clone()).or(atom(expression.clone()));
+        let operand = (applied(|token| token.prefix).repeated().collect())
+            .then(selected(atom.labelled("a formula or a value"), expression))
+            .boxed();
+        let rest = applied(|token| token.infix).then(operand.clone()).repeated().collect();
+        operand.then(rest).map(|(first, rest)| Tree::group(first, rest))
+    })
+    .boxed()
 }
 
-impl Tree<'_> {
-    pub fn is(&self, shape: Shape, text: &str) -> bool {
-        self.shape == shape && self.text == text
-    }
-
-    /// Refuses it as something that has no counterpart.
-    pub fn unsupported<T>(&self) -> Result<T> {
-        let subject = match self.shape {
-            Shape::Prefix | Shape::Infix if self.window.is_some() => {
-                format!("`{}` with this interval", self.text)
-            }
-            Shape::Prefix | Shape::Infix | Shape::Call | Shape::Aggregate => {
-                format!("this use of `{}`", self.text)
-            }
-            _ => "this".to_owned(),
-        };
-        refuse(
-            self.span,
-            format!("{subject} cannot be translated; put a signal of its own in its place"),
-        )
-    }
+/// For a dialect with no atoms of its own.
+pub fn no_atoms<'a>(_: BoxedRule<'a, Tree<'a>>) -> BoxedRule<'a, Tree<'a>> {
+    select(|_: Token, _| None).boxed()
 }
 
-fn too_deep<T>(span: Span) -> Result<T> {
-    refuse(span, format!("this nests deeper than the limit of {MAX_NESTING}; simplify it"))
+fn window<'a>(
+    grammar: &'static Grammar,
+    expression: impl Rule<'a, Tree<'a>>,
+) -> impl Rule<'a, Box<Window<'a>>> {
+    let separators = grammar.between_bounds;
+    let unit =
+        select(|token: Token, _| Unit::named(token.text).filter(|_| (grammar.is_unit)(token.text)));
+    let bound = expression.then(unit.or_not());
+    let separator = token(|token| separators.contains(&token.text)).labelled(",").repeated();
+    let separator = separator.at_least(usize::from(!separators.contains(&""))).at_most(1);
+    (bound.clone().then(separator.ignore_then(bound).or_not()))
+        .delimited_by(token(|token| token.text == "[" && !separators.is_empty()), symbol("]"))
+        .map(|bounds| match bounds {
+            (lo, Some(hi)) => Box::new(Window { lo: Some(lo), hi }),
+            (hi, None) => Box::new(Window { lo: None, hi }),
+        })
+}
+
+fn atom<'a>(expression: impl Rule<'a, Tree<'a>>) -> BoxedRule<'a, Tree<'a>> {
+    let leaf = |shape| move |token: Token<'a>| Tree::new(shape, token.text, token.span, Vec::new());
+    let number = token(|token| token.kind == Kind::Number).map(leaf(Shape::Number));
+    let parenthesised = expression.clone().delimited_by(optional("("), symbol(")"));
+    let parenthesised = parenthesised.map_with(|mut inner, e| {
+        inner.extent = span_of(e.slice());
+        inner
+    });
+    let elements = list(expression.clone()).or_not().delimited_by(optional("{"), symbol("}"));
+    let set = tree(Shape::Set, elements.map(|parts| ("", parts.unwrap_or_default())));
+
+    let over = optional(":").ignore_then(list(expression.clone())).then_ignore(symbol(")"));
+    let over = over.then_ignore(symbol("(")).then(expression.clone());
+    let function = token(|token| token.kind == Kind::Word);
+    let call = group((function, optional("("), list(expression), over.or_not(), symbol(")"))).map(
+        |(function, _, mut parts, over, close)| {
+            let shape = if over.is_some() { Shape::Aggregate } else { Shape::Call };
+            parts.extend(over.into_iter().flat_map(|(set, body)| set.into_iter().chain([body])));
+            Tree::new(shape, function.text, function.span.to(close.span), parts)
+        },
+    );
+    choice((number, parenthesised, set, call, token(Token::is_name).map(leaf(Shape::Name)))).boxed()
+}
+
+/// An atom with any `[i]`, `[i..j]` and `.member` after it.
+fn selected<'a>(
+    atom: impl Rule<'a, Tree<'a>>,
+    expression: impl Rule<'a, Tree<'a>>,
+) -> impl Rule<'a, Tree<'a>> {
+    let indices = expression.separated_by(optional("..")).at_least(1).at_most(2).collect();
+    let index = optional("[").ignore_then(indices).then(symbol("]"));
+    let index = index.map(|(parts, close)| (Shape::Index, "", parts, close.span));
+    let member = optional(".").ignore_then(name());
+    let member = member.map(|name| (Shape::Member, name.text, Vec::new(), name.span));
+    atom.foldl(index.or(member).repeated(), |whole, (shape, text, mut parts, end)| {
+        let span = whole.extent.to(end);
+        parts.insert(0, whole);
+        Tree::new(shape, text, span, parts)
+    })
 }

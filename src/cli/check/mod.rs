@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::input::{Reading, name};
+use super::input::Reading;
 use super::output::{Exit, Failure, is_coloured, print, show_progress};
+use super::path::name;
 use super::solving::Solving;
 use super::{files, parallel};
 use crate::analysis::{self, Example, Progress, Report, Status, Verdict, Wanted, code};

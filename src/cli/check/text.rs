@@ -3,8 +3,8 @@
 use super::{Analysed, Checked};
 use crate::analysis::{Status, block_names, code};
 use crate::cli::draw::{Drawer, severity_name};
-use crate::cli::input::name;
 use crate::cli::output::printable;
+use crate::cli::path::name;
 use crate::render::{self, Size};
 use crate::spec::Severity;
 

@@ -1,65 +1,12 @@
 //! Arrays, structures and aggregation over arrays, all of which are written out.
 
-use std::rc::Rc;
-
-use super::C2po;
-use super::expressions::Scalar;
+use super::scope::C2po;
+use super::value::{MOST, Object, Parts, Scalar};
 use crate::import::code::Code;
-use crate::import::parser::{Shape, Tree};
-use crate::import::{Result, refuse};
+use crate::import::refusal::{Result, both, each, left_out, refuse};
+use crate::import::tree::{Shape, Tree};
 use crate::syntax::Span;
 use crate::syntax::limits::deeper;
-
-/// How deeply arrays and structures may nest, and how many elements may be counted.
-const MOST: usize = 64;
-
-#[derive(Clone)]
-pub enum Object<'a> {
-    Scalar(Scalar),
-    Array(Parts<'a>),
-    /// With the name of its type.
-    Struct(&'a str, Parts<'a>),
-}
-
-#[derive(Clone)]
-pub struct Parts<'a> {
-    objects: Rc<[Object<'a>]>,
-    depth: usize,
-}
-
-impl<'a> Parts<'a> {
-    fn new(objects: Vec<Object<'a>>, span: Span) -> Result<Self> {
-        let depths = objects.iter().map(|object| match object {
-            Object::Scalar(_) => 0,
-            Object::Array(parts) | Object::Struct(_, parts) => parts.depth,
-        });
-        match depths.max().unwrap_or(0) {
-            MOST.. => refuse(span, format!("arrays nest deeper than the limit of {MOST} here")),
-            below => Ok(Self { objects: objects.into(), depth: below + 1 }),
-        }
-    }
-}
-
-impl<'a> std::ops::Deref for Parts<'a> {
-    type Target = [Object<'a>];
-
-    fn deref(&self) -> &Self::Target {
-        &self.objects
-    }
-}
-
-impl Object<'_> {
-    pub fn scalar(self, span: Span) -> Result<Scalar> {
-        match self {
-            Self::Scalar(scalar) => Ok(scalar),
-            _ => refuse(span, "an array or a structure cannot stand here; pick one of its parts"),
-        }
-    }
-
-    fn size(&self) -> usize {
-        if let Self::Scalar(scalar) = self { scalar.size() } else { 1 }
-    }
-}
 
 impl<'a> C2po<'a> {
     /// An input, with a signal `a_0`, `a_1`, … for each element of an array.
@@ -102,13 +49,15 @@ impl<'a> C2po<'a> {
             (Shape::Name, "true" | "false") => {
                 Ok(Object::Scalar(Scalar::new(Code::proposition(tree.text), false)))
             }
-            (Shape::Name, "TAU") => {
-                refuse(tree.span, "the time `TAU` has no counterpart; use an input")
-            }
+            (Shape::Name, "TAU") => refuse(
+                tree.span,
+                "the time `TAU` can only be compared with a constant; use an input for it",
+            ),
             (Shape::Name, name) => {
                 self.used.insert(name);
                 match self.names.get(name) {
                     Some(object) => Ok(object.clone()),
+                    None if self.refused.contains(name) => left_out(tree.span, name),
                     None => self.only_member(tree),
                 }
             }
@@ -148,7 +97,12 @@ impl<'a> C2po<'a> {
             [left, right].map(|t| t.shape == Shape::Name && !self.names.contains_key(t.text));
         let swaps = first && !second;
         let (typed, other) = if swaps { (right, left) } else { (left, right) };
-        let typed = self.object(typed)?;
+        let typed = match self.object(typed) {
+            // Without the type, a member of an enumeration would be refused for no fault of its own.
+            Err(refusal) if first || second => return Err(refusal),
+            Err(refusal) => return both(Err(refusal), self.object(other)).map(|(a, b)| [a, b]),
+            Ok(typed) => typed,
+        };
         let member = match &typed {
             Object::Scalar(Scalar { enumeration: Some(index), .. }) if first || second => {
                 self.enums[*index].get(other.text).cloned()
@@ -161,10 +115,7 @@ impl<'a> C2po<'a> {
     }
 
     fn parts(&mut self, tree: &Tree<'a>) -> Result<Parts<'a>> {
-        Parts::new(
-            tree.parts.iter().map(|part| self.object(part)).collect::<Result<_>>()?,
-            tree.span,
-        )
+        Parts::new(each(tree.parts.iter().map(|part| self.object(part)))?, tree.span)
     }
 
     fn part(&mut self, tree: &Tree<'a>) -> Result<Object<'a>> {
@@ -192,17 +143,18 @@ impl<'a> C2po<'a> {
             return refuse(tree.span, "this needs a name and an array, as in `(x: {a, b})`");
         };
         let shadowed = self.names.remove(name.text);
-        let mut cases = Vec::new();
-        for element in elements.iter() {
+        let cases = elements.iter().map(|element| {
             self.names.insert(name.text, element.clone());
-            cases.push(self.condition(body)?);
-        }
+            self.condition(body)
+        });
+        let cases: Result<Vec<Code>> = cases.collect();
         self.names.remove(name.text);
         self.names.extend(shadowed.map(|object| (name.text, object)));
+        let cases = cases?;
 
         let count = match (tree.text, count) {
-            ("foreach", []) => return Ok(all(cases)),
-            ("forsome", []) => return Ok(any(cases)),
+            ("foreach", []) => return Ok(Code::all(cases)),
+            ("forsome", []) => return Ok(Code::any(cases)),
             (_, [count]) if cases.len() <= MOST => self.scalar(count)?.code.value,
             _ => None,
         };
@@ -221,7 +173,7 @@ impl<'a> C2po<'a> {
 
     fn at_least(&mut self, count: usize, cases: &[Code], span: Span) -> Result<Code> {
         if count == 0 {
-            return Ok(all(Vec::new()));
+            return Ok(Code::truth(true));
         }
         let mut choices = Vec::new();
         for (index, first) in cases.iter().enumerate().take((cases.len() + 1).saturating_sub(count))
@@ -234,14 +186,6 @@ impl<'a> C2po<'a> {
                 }
             });
         }
-        Ok(any(choices))
+        Ok(Code::any(choices))
     }
-}
-
-pub fn all(parts: Vec<Code>) -> Code {
-    parts.into_iter().reduce(|all, part| all.join("and", part)).unwrap_or(Code::proposition("true"))
-}
-
-pub fn any(parts: Vec<Code>) -> Code {
-    parts.into_iter().reduce(|any, part| any.join("or", part)).unwrap_or(Code::proposition("false"))
 }

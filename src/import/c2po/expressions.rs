@@ -1,53 +1,12 @@
 //! What C2PO's operators mean.
 
-use super::C2po;
-use super::collections::Object;
-use crate::import::code::Code;
-use crate::import::parser::{Shape, Tree};
-use crate::import::{Result, refuse};
+use super::scope::C2po;
+use super::value::{Object, Scalar};
+use crate::import::code::{Code, mirrored};
+use crate::import::refusal::{Result, both, each, refuse};
+use crate::import::tree::{Shape, Tree};
 use crate::logic::Rational;
 use crate::syntax::Span;
-
-#[derive(Clone)]
-pub struct Scalar {
-    pub code: Code,
-    is_int: bool,
-    /// The index of its type, if that is an enumeration.
-    pub enumeration: Option<usize>,
-    /// What a term is at step 0, step 1 and so on, while a `prev` in it gives its initial value.
-    early: Vec<Code>,
-}
-
-impl Scalar {
-    pub fn new(code: Code, is_int: bool) -> Self {
-        Self { code, is_int, enumeration: None, early: Vec::new() }
-    }
-
-    pub fn size(&self) -> usize {
-        self.early.iter().chain([&self.code]).map(|code| 1 + code.text.len()).sum()
-    }
-
-    fn at(&self, step: usize) -> Code {
-        self.early.get(step).unwrap_or(&self.code).clone()
-    }
-
-    fn map(self, change: impl Fn(Code) -> Code) -> Self {
-        let early = self.early.into_iter().map(&change).collect();
-        Self { code: change(self.code), early, ..self }
-    }
-
-    fn zip(self, right: Self, combine: impl Fn(Code, Code) -> Result<Code>) -> Result<Self> {
-        let steps = 0..self.early.len().max(right.early.len());
-        let early =
-            steps.map(|step| combine(self.at(step), right.at(step))).collect::<Result<_>>()?;
-        Ok(Self {
-            code: combine(self.code, right.code)?,
-            is_int: self.is_int && right.is_int,
-            enumeration: None,
-            early,
-        })
-    }
-}
 
 impl<'a> C2po<'a> {
     pub fn scalar(&mut self, tree: &Tree<'a>) -> Result<Scalar> {
@@ -89,7 +48,7 @@ impl<'a> C2po<'a> {
             }
             _ if tree.window.is_some() => tree.unsupported(),
             (Shape::Number, digits, _) => {
-                Ok(Scalar::new(Code::literal(tree)?, !digits.contains('.')))
+                Ok(Scalar::new(Code::literal(tree)?, !digits.contains(['.', 'e', 'E'])))
             }
             (Shape::Prefix, "!", [operand]) => truth(self.condition(operand)?.negated()),
             (Shape::Prefix, "-", [operand]) => Ok(self.term(operand)?.map(Code::opposite)),
@@ -97,19 +56,29 @@ impl<'a> C2po<'a> {
                 Ok(self.term(operand)?.map(|e| Code::call("abs", vec![e])))
             }
             (Shape::Call, "prev", [initial, operand]) => self.previous(initial, operand),
-            (Shape::Infix, "&&" | "||" | "->" | "=>" | "<->" | "xor", [first, rest @ ..]) => {
+            // On `bool`s the bitwise operators are the logical ones.
+            (Shape::Infix, "&&" | "||" | "->" | "=>" | "<->" | "xor" | "&" | "|" | "^", parts) => {
                 let operator = match tree.text {
-                    "&&" => "and",
-                    "||" => "or",
+                    "&&" | "&" => "and",
+                    "||" | "|" => "or",
                     "=>" => "->",
+                    "^" => "xor",
                     same => same,
                 };
-                let first = self.condition(first)?;
-                truth(rest.iter().try_fold(first, |left, right| {
-                    Ok(left.join(operator, self.condition(right)?))
-                })?)
+                let operands = each(parts.iter().map(|part| match tree.text {
+                    "&" | "|" | "^" => self.scalar(part).map(|scalar| scalar.code),
+                    _ => self.condition(part),
+                }))?;
+                let are_bools = operands.iter().all(|operand| operand.is_condition);
+                let joined = operands.into_iter().reduce(|left, right| left.join(operator, right));
+                joined.filter(|_| are_bools).map_or_else(|| tree.unsupported(), truth)
             }
             (Shape::Infix, "<" | "<=" | ">" | ">=" | "==" | "!=", [left, right]) => {
+                if left.is(Shape::Name, "TAU") {
+                    return truth(self.time_is(left, tree.text, right)?);
+                } else if right.is(Shape::Name, "TAU") {
+                    return truth(self.time_is(right, mirrored(tree.text), left)?);
+                }
                 let [left, right] = self.pair(left, right)?;
                 truth(self.compare(left, tree, right)?)
             }
@@ -126,6 +95,23 @@ impl<'a> C2po<'a> {
         }
     }
 
+    fn time_is(&mut self, time: &Tree<'a>, relation: &str, bound: &Tree<'a>) -> Result<Code> {
+        let Scalar { code, early, .. } = self.term(bound)?;
+        let Some(value) = code.value.as_ref().filter(|_| early.is_empty()) else {
+            return self.condition(time);
+        };
+        let (relation, bound) = match relation {
+            _ if *value < Rational::ZERO => {
+                return Ok(Code::truth(matches!(relation, ">" | ">=" | "!=")));
+            }
+            _ if value.is_int() => (relation, code),
+            "==" | "!=" => return Ok(Code::truth(relation == "!=")),
+            "<" | "<=" => ("<", Code::constant(value.ceil().into())),
+            _ => (">=", Code::constant(value.ceil().into())),
+        };
+        Ok(self.output.time_is(relation, &bound))
+    }
+
     fn compare(&mut self, left: Object<'a>, tree: &Tree<'a>, right: Object<'a>) -> Result<Code> {
         let (Object::Array(left), Object::Array(right)) = (&left, &right) else {
             return self.relate(left.scalar(tree.span)?, tree, right.scalar(tree.span)?);
@@ -139,7 +125,7 @@ impl<'a> C2po<'a> {
         let pairs = left.iter().cloned().zip(right.iter().cloned()).map(|(left, right)| {
             self.relate(left.scalar(tree.span)?, tree, right.scalar(tree.span)?)
         });
-        Ok(super::collections::all(pairs.collect::<Result<_>>()?))
+        Ok(Code::all(pairs.collect::<Result<Vec<_>>>()?))
     }
 
     fn relate(&mut self, left: Scalar, tree: &Tree<'a>, right: Scalar) -> Result<Code> {
@@ -158,7 +144,8 @@ impl<'a> C2po<'a> {
         if early.is_empty() {
             return Ok(code);
         }
-        let first = self.first_step();
+        self.output.note("`prev(initial, x)` is the initial value at step 0, and `prev(x)` later.");
+        let first = self.output.first_step();
         let later = match steps {
             1 => first.clone().negated(),
             _ => first.clone().under(&format!("once[0, {}]", steps - 1)).negated(),
@@ -167,18 +154,7 @@ impl<'a> C2po<'a> {
             0 => first.clone().join("and", code),
             _ => first.clone().under(&format!("once[{step}, {step}]")).join("and", code),
         });
-        Ok(super::collections::any(cases.chain([later.join("and", code)]).collect()))
-    }
-
-    fn first_step(&mut self) -> Code {
-        let name = self.first_step.get_or_insert_with(|| {
-            let name = self.output.symbol("first_step");
-            self.output.add(&format!("let {name} = not prev true"));
-            self.output
-                .note("`prev(initial, x)` is the initial value at step 0, and `prev(x)` later.");
-            Code::proposition(&name)
-        });
-        name.clone()
+        Ok(Code::any(cases.chain([later.join("and", code)])))
     }
 
     fn previous(&mut self, initial: &Tree<'a>, operand: &Tree<'a>) -> Result<Scalar> {
@@ -201,13 +177,17 @@ impl<'a> C2po<'a> {
 
     /// The left operand of each holds only inside the interval.
     fn temporal(&mut self, tree: &Tree<'a>, left: &Tree<'a>, right: &Tree<'a>) -> Result<Code> {
-        let ((lo, hi), p, q) = (self.window(tree)?, self.condition(left)?, self.condition(right)?);
+        let (window, left) = (self.window(tree), self.condition(left));
+        let ((lo, hi), (p, q)) = both(window, both(left, self.condition(right)))?;
         let interval = format!("[{}, {}]", lo.text, hi.text);
         let since = |p: Code, q: Code| {
             if lo.text == "0" {
                 return Ok(p.join(&format!("since{interval}"), q));
             }
-            let width = hi.clone().calculate("-", lo.clone(), tree.span)?;
+            let width = match &*hi.text {
+                "inf" => hi.clone(),
+                _ => hi.clone().calculate("-", lo.clone(), tree.span)?,
+            };
             let width = width.value.map_or(width.text, |steps| steps.to_string());
             Ok(p.join(&format!("since[0, {width}]"), q).under(&format!("once[{0}, {0}]", lo.text)))
         };
@@ -226,12 +206,14 @@ impl<'a> C2po<'a> {
                 format!("`{}` needs an interval, such as `[0,5]`", tree.text),
             );
         };
-        let steps = |(bound, unit): &(Tree, Option<_>)| match (bound.shape, unit) {
+        let mut steps = |(bound, unit): &(Tree, Option<_>)| match (bound.shape, unit) {
             (Shape::Number, None) => Code::literal(bound),
-            (Shape::Name, None) if bound.text == "M" => Ok(Code::quantity("horizon", None)),
+            (Shape::Name, None) if bound.text == "M" => {
+                Ok(Code::quantity(self.output.unbounded(bound.span), None))
+            }
             _ => refuse(bound.span, "a bound is a number of steps, or `M`"),
         };
-        let lo = window.lo.as_ref().map_or(Ok(Code::constant(Rational::ZERO)), steps)?;
+        let lo = window.lo.as_ref().map_or(Ok(Code::constant(Rational::ZERO)), &mut steps)?;
         Ok((lo, steps(&window.hi)?))
     }
 }

@@ -2,162 +2,109 @@
 
 mod collections;
 mod expressions;
+mod scope;
+mod syntax;
+mod value;
 
-use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::collections::Object;
-use self::expressions::Scalar;
+use self::scope::C2po;
+use self::syntax::{GRAMMAR, Item, Variables};
+use self::value::{Object, Scalar};
 use super::code::Code;
-use super::lexer::{Kind, Token};
-use super::output::Output;
-use super::parser::{Fixity::*, Grammar, Parser};
-use super::{Result, refuse};
-use crate::syntax::Span;
+use super::lexer::{Token, lex};
+use super::options::Options;
+use super::output::{Draft, Output, Rejected};
+use super::parser::Statement;
+use super::refusal::{Result, refuse};
+use super::tree::Tree;
+use crate::syntax::{Span, Tool};
 
-const GRAMMAR: Grammar = Grammar {
-    comment: "--",
-    in_names: "_",
-    levels: &[
-        (Left, "=>"),
-        (Left, "->;→ xor <->;↔"),
-        (Left, "||;∨"),
-        (Left, "&&;∧"),
-        (Left, "U R S T"),
-        (Prefix, "G F H O"),
-        (Left, "|"),
-        (Left, "^"),
-        (Left, "&"),
-        (Left, "== !=;≠"),
-        (Left, "< <=;≤ > >=;≥"),
-        (Left, "<< >>"),
-        (Left, "+ -"),
-        (Left, "*;•;⋅ /;÷ % pow"),
-        (Prefix, "!;¬ ~ -"),
-    ],
-};
-
-const SECTIONS: [&str; 6] = ["STRUCT", "ENUM", "INPUT", "DEFINE", "FTSPEC", "PTSPEC"];
-
-/// A type's name, and the length of each dimension where it is given.
-type Type<'a> = (Token<'a>, Vec<Option<usize>>);
-
-pub fn translate(source: &str) -> Result<Output<'_>> {
-    let pass = |used_labels| {
-        let parser = Parser::new(source, &GRAMMAR)?;
-        let output = Output::new(source, &parser.comments);
-        C2po {
-            output,
-            used_labels,
-            used: FxHashSet::default(),
-            names: FxHashMap::default(),
-            structs: FxHashMap::default(),
-            enums: IndexMap::new(),
-            first_step: None,
-            specifications: 0,
-        }
-        .run(parser)
-    };
-    Ok(pass(pass(FxHashSet::default())?.used)?.output)
-}
-
-struct C2po<'a> {
-    output: Output<'a>,
-    /// The names that a first pass found in use: a specification with one is also a definition.
-    used_labels: FxHashSet<&'a str>,
-    used: FxHashSet<&'a str>,
-    names: FxHashMap<&'a str, Object<'a>>,
-    structs: FxHashMap<&'a str, Vec<&'a str>>,
-    /// The members of each. Several may have a member of one name, with different values.
-    enums: IndexMap<&'a str, FxHashMap<&'a str, Scalar>>,
-    /// The name of a formula that holds at step 0 alone, once one is needed.
-    first_step: Option<Code>,
-    specifications: usize,
+pub fn translate(source: &str, options: &Options, rejected: &Rejected) -> Result<Draft> {
+    let (tokens, comments) = lex(source, &GRAMMAR);
+    let statements = syntax::statements(&tokens);
+    let output = || Output::new(source, &comments, options, rejected);
+    let pass = |used_labels| C2po::new(output(), used_labels).run(&statements);
+    pass(pass(FxHashSet::default()).used).output.finish(Tool::C2po)
 }
 
 impl<'a> C2po<'a> {
-    fn run(mut self, mut parser: Parser<'a>) -> Result<Self> {
-        let mut section = "";
-        while !parser.at_end() {
-            if SECTIONS.contains(&parser.peek(0).text) {
-                section = parser.take().text;
-                continue;
+    fn run(mut self, statements: &[Statement<'a, Item<'a>>]) -> Self {
+        let (mut section, mut specifications) = ("", 0);
+        for Statement { read, span, tokens } in statements {
+            let written = match read {
+                Ok(Item::Section(word)) => {
+                    section = word;
+                    continue;
+                }
+                Ok(Item::Struct(name, fields)) => {
+                    let fields = fields.iter().flat_map(|field| &field.names);
+                    self.structs.insert(name.text, fields.map(|field| field.text).collect());
+                    self.output.remark(*span)
+                }
+                Ok(Item::Enum(name, members)) => self.enumeration(name.text, members),
+                Ok(Item::Input(variables)) => self.input(variables, *span),
+                Ok(Item::Definition(name, tree)) => {
+                    self.object(tree).and_then(|object| self.define(*name, object, *span))
+                }
+                Ok(Item::Specification(label, tree)) => {
+                    self.specification(*label, specifications, tree, *span)
+                }
+                Err(refusal) => Err(refusal.clone()),
+            };
+            specifications += usize::from(section.ends_with("SPEC"));
+            if let Err(refusal) = written {
+                let declared =
+                    tokens.iter().take_while(|token| token.is_name() || token.text == ",");
+                if tokens
+                    .get(declared.clone().count())
+                    .is_some_and(|next| next.text.starts_with(':'))
+                {
+                    self.refused.extend(declared.map(|name| name.text));
+                }
+                self.output.leave_out(*span, refusal);
             }
-            match section {
-                "STRUCT" => self.structure(&mut parser)?,
-                "ENUM" => self.enumeration(&mut parser)?,
-                "INPUT" => self.input(&mut parser)?,
-                "DEFINE" => self.definition(&mut parser)?,
-                "FTSPEC" | "PTSPEC" => self.specification(&mut parser)?,
-                _ => return parser.unexpected("a section such as `INPUT`"),
-            }
-            parser.expect(";")?;
         }
-        Ok(self)
-    }
-
-    fn bind(&mut self, name: Token<'a>, object: Object<'a>) -> Result<()> {
-        match self.names.insert(name.text, object) {
-            Some(_) => refuse(name.span, format!("`{}` is declared twice; rename one", name.text)),
-            None => Ok(()),
-        }
-    }
-
-    fn structure(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        let (name, mut fields) = (parser.name()?, Vec::new());
-        parser.expect(":")?;
-        parser.expect("{")?;
-        while !parser.eat("}") {
-            fields.extend(variables(parser)?.0.iter().map(|field| field.text));
-            parser.expect(";")?;
-        }
-        self.structs.insert(name.text, fields);
-        self.output.remark(parser.since(name.span))
+        self
     }
 
     /// Its members are integer constants, which an input of its type is not confined to.
-    fn enumeration(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        let (name, mut members) = (parser.name()?, FxHashMap::default());
-        parser.expect(":")?;
-        parser.expect("{")?;
-        let mut unnumbered = 0..;
-        parser.list(|parser| {
-            let member = parser.name()?;
-            let mut value = match parser.eat(":") {
-                true => self.scalar(&parser.expression()?)?,
-                false => {
-                    Scalar::new(Code::constant(unnumbered.next().unwrap_or(0u32).into()), true)
-                }
+    fn enumeration(
+        &mut self,
+        name: &'a str,
+        members: &[(Token<'a>, Option<Tree<'a>>)],
+    ) -> Result<()> {
+        let (mut values, mut unnumbered) = (FxHashMap::default(), 0u32..);
+        for (member, given) in members {
+            let mut value = match given {
+                Some(tree) => self.scalar(tree)?,
+                None => Scalar::new(Code::constant(unnumbered.next().unwrap_or(0).into()), true),
             };
-            value.code = self.output.define(member.text, &value.code, parser.since(member.span))?;
-            members.insert(member.text, value);
-            Ok(())
-        })?;
-        self.enums.insert(name.text, members);
-        parser.expect("}")
+            let span = given.as_ref().map_or(member.span, |tree| member.span.to(tree.extent));
+            value.code = self.output.define(member.text, &value.code, span)?;
+            values.insert(member.text, value);
+        }
+        self.enums.insert(name, values);
+        Ok(())
     }
 
-    fn input(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        let (names, (ty, lengths)) = variables(parser)?;
+    fn input(
+        &mut self,
+        Variables { names, ty, lengths }: &Variables<'a>,
+        span: Span,
+    ) -> Result<()> {
         let word = match ty.text {
             "bool" => "bool",
             "float" => "real",
             other if other == "int" || self.enums.contains_key(other) => "int",
             _ => return refuse(ty.span, "an input is a `bool`, `int`, `float` or enumeration"),
         };
-        let (span, mut symbols) = (parser.since(names[0].span), Vec::new());
-        for name in names {
-            let object = self.signals(name.text, ty.text, &lengths, span, &mut symbols)?;
-            self.bind(name, object)?;
-        }
-        self.output.statement(span, &format!("signal {}: {word}", symbols.join(", ")))
-    }
-
-    fn definition(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        let name = parser.name()?;
-        parser.expect(":=")?;
-        let object = self.object(&parser.expression()?)?;
-        self.define(name, object, parser.since(name.span))
+        let mut symbols = Vec::new();
+        let objects =
+            names.iter().map(|name| self.signals(name.text, ty.text, lengths, span, &mut symbols));
+        let objects: Vec<Object> = objects.collect::<Result<_>>()?;
+        self.output.statement(span, &format!("signal {}: {word}", symbols.join(", ")))?;
+        names.iter().zip(objects).try_for_each(|(name, object)| self.bind(*name, object))
     }
 
     /// Arrays and structures have no counterpart, so their parts are written where they are used.
@@ -171,12 +118,15 @@ impl<'a> C2po<'a> {
         self.bind(name, object)
     }
 
-    fn specification(&mut self, parser: &mut Parser<'a>) -> Result<()> {
-        let start = parser.peek(0).span;
-        let is_labelled = parser.peek(1).text == ":";
-        let label = if is_labelled { Some((parser.name()?, parser.take()).0) } else { None };
-        let mut code = self.condition(&parser.expression()?)?;
-        let span = parser.since(start);
+    fn specification(
+        &mut self,
+        label: Option<Token<'a>>,
+        position: usize,
+        tree: &Tree<'a>,
+        span: Span,
+    ) -> Result<()> {
+        let name = label.map_or(format!("SPEC{position}"), |label| label.text.to_owned());
+        let mut code = self.condition(tree)?;
         if let Some(label) = label {
             let is_used = self.used_labels.contains(label.text);
             let named = if is_used {
@@ -187,23 +137,7 @@ impl<'a> C2po<'a> {
             code = if is_used { named.clone() } else { code };
             self.bind(label, Object::Scalar(Scalar::new(named, false)))?;
         }
-        let name =
-            label.map_or(format!("SPEC{}", self.specifications), |label| label.text.to_owned());
-        self.specifications += 1;
         self.output.unbounded(span);
         self.output.requirement(&name, &code.under("always"), span)
     }
-}
-
-/// `a, b: int[3]`
-fn variables<'a>(parser: &mut Parser<'a>) -> Result<(Vec<Token<'a>>, Type<'a>)> {
-    let names = parser.list(Parser::name)?;
-    parser.expect(":")?;
-    let (ty, mut lengths) = (parser.name()?, Vec::new());
-    while parser.eat("[") {
-        let is_given = parser.peek(0).kind == Kind::Number;
-        lengths.push(if is_given { parser.take().text.parse().ok() } else { None });
-        parser.expect("]")?;
-    }
-    Ok((names, (ty, lengths)))
 }

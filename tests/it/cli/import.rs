@@ -11,7 +11,7 @@ fn what_cannot_be_translated_is_located_and_nothing_is_printed() {
 #[test]
 fn the_flags_supply_what_the_file_lacks() {
     let source = "phi := alw (ev_[0, 0.5] (x[t] > 0))";
-    pipe("import --from breach -", source).exits(2).says("--horizon");
+    pipe("import --from breach -", source).exits(0).says("{ always eventually[").says("--step");
     pipe("import --from breach - --horizon 9 --step 0.2s", source).exits(2).says("--step 100ms");
     pipe("import --from breach - --horizon 2.5", source).exits(2).says("whole number");
     let run = pipe("import --from breach - --horizon 1min --step 1/30s", source).exits(0);

@@ -1,48 +1,20 @@
 //! RTAMT in discrete time: every expression is a number, whose sign says whether it holds.
 
+mod syntax;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::syntax::{GRAMMAR, Item};
 use super::code::{Code, fold};
-use super::lexer::{Kind, Token};
-use super::output::Output;
-use super::parser::{Fixity::*, Grammar, Parser, Shape, Tree};
-use super::{Result, refuse};
+use super::lexer::{Token, lex};
+use super::options::Options;
+use super::output::{Draft, Output, Rejected};
+use super::parser::Statement;
+use super::refusal::{Result, both, left_out, refuse};
+use super::tree::{Shape, Tree};
 use crate::logic::Rational;
 use crate::syntax::limits::deeper;
-use crate::syntax::{Span, Unit};
-
-const GRAMMAR: Grammar = Grammar {
-    comment: "//",
-    in_names: "_$.",
-    levels: &[
-        (Left, "xor"),
-        (Left, "<->;iff"),
-        (Left, "->;implies"),
-        (Left, "or;|"),
-        (Left, "and;&"),
-        (Left, "since;S"),
-        (Left, "unless;W"),
-        (Left, "until;U"),
-        (Prefix, "not;! always;G eventually;F historically;H once;O"),
-        (Prefix, "prev;Y s_prev;sY next;X;s_next;sX"),
-        (Left, "< <=;≤ > >=;≥ == !=;!==;≠"),
-        (Left, "+ -"),
-        (Left, "* /"),
-        (Prefix, "-"),
-    ],
-};
-
-enum Statement<'a> {
-    Title(Token<'a>),
-    /// An import or a ROS topic.
-    Plumbing,
-    Variable {
-        name: Token<'a>,
-        ty: &'a str,
-    },
-    Constant(Token<'a>, Tree<'a>),
-    Assertion(Option<Token<'a>>, Tree<'a>),
-}
+use crate::syntax::{Span, Tool, Unit};
 
 /// What a first pass finds out for the second.
 #[derive(Default)]
@@ -52,117 +24,124 @@ struct Uses<'a> {
     signals: FxHashSet<&'a str>,
 }
 
-pub fn translate(source: &str) -> Result<Output<'_>> {
-    let mut parser = Parser::new(source, &GRAMMAR)?;
-    let mut statements = Vec::new();
-    while !parser.at_end() {
-        let start = parser.peek(0).span;
-        let statement = statement(&mut parser)?;
-        statements.push((statement, parser.since(start)));
-        parser.eat(";");
-    }
+pub fn translate(source: &str, options: &Options, rejected: &Rejected) -> Result<Draft> {
+    let (tokens, comments) = lex(source, &GRAMMAR);
+    let statements = syntax::statements(&tokens);
+    let assigned = statements.iter().filter_map(|statement| match &statement.read {
+        Ok(Item::Assertion(name, _)) => Some(name.map_or("out", |name| name.text)),
+        Ok(_) => None,
+        Err(_) => statement.defines().next(),
+    });
+    let assigned = FxHashSet::from_iter(assigned);
+    let records = tokens.iter().filter_map(|token| Some(token.text.split_once('.')?.0));
+    let records = FxHashSet::from_iter(records);
     let pass = |known| {
-        let output = Output::new(source, &parser.comments);
-        Rtamt { output, known, found: Uses::default(), names: FxHashMap::default() }
-            .run(&statements)
+        Rtamt {
+            output: Output::new(source, &comments, options, rejected),
+            known,
+            found: Uses::default(),
+            assigned: &assigned,
+            records: &records,
+            types: FxHashSet::from_iter(["float", "real", "int", "long", "complex", "bool"]),
+            names: FxHashMap::default(),
+            refused: FxHashSet::default(),
+            title: "out",
+        }
+        .run(&statements)
     };
-    Ok(pass(pass(Uses::default())?.found)?.output)
-}
-
-fn statement<'a>(parser: &mut Parser<'a>) -> Result<Statement<'a>> {
-    if parser.eat("specification") {
-        return Ok(Statement::Title(parser.name()?));
-    }
-    if parser.eat("from") {
-        parser.name()?;
-        parser.expect("import")?;
-        return parser.name().map(|_| Statement::Plumbing);
-    }
-    if parser.eat("@") {
-        parser.expect("topic")?;
-        while !parser.peek(0).starts_line && !matches!(parser.peek(0).text, ")" | "") {
-            parser.take();
-        }
-        return parser.expect(")").map(|()| Statement::Plumbing);
-    }
-    if parser.eat("const") {
-        let (_, name) = (parser.name()?, parser.name()?);
-        parser.expect("=")?;
-        return Ok(Statement::Constant(name, parser.expression()?));
-    }
-    let is_name = |token: Token| token.kind == Kind::Word && !GRAMMAR.has_operator(token.text);
-    let (first, second) = (parser.peek(0), parser.peek(1));
-    if parser.eat("input")
-        || parser.eat("output")
-        || is_name(first) && is_name(second) && !second.starts_line
-    {
-        let (ty, name) = (parser.name()?.text, parser.name()?);
-        if parser.eat("=") {
-            let message = "RTAMT ignores a value given in a declaration; remove it, or use `const`";
-            return refuse(parser.expression()?.span, message);
-        }
-        return Ok(Statement::Variable { name, ty });
-    }
-    let name = if second.text == "=" { Some((parser.name()?, parser.take()).0) } else { None };
-    Ok(Statement::Assertion(name, parser.expression()?))
+    pass(pass(Uses::default()).found).output.finish(Tool::Rtamt)
 }
 
 struct Rtamt<'a> {
     output: Output<'a>,
     known: Uses<'a>,
     found: Uses<'a>,
+    /// The names that any assertion has.
+    assigned: &'a FxHashSet<&'a str>,
+    /// The names that stand before a dot anywhere.
+    records: &'a FxHashSet<&'a str>,
+    types: FxHashSet<&'a str>,
     /// What each name stands for, and the statement that defines it unless it is a signal.
     names: FxHashMap<&'a str, (Code, Option<usize>)>,
+    /// The names whose latest statement was refused.
+    refused: FxHashSet<&'a str>,
+    title: &'a str,
 }
 
 impl<'a> Rtamt<'a> {
-    fn run(mut self, statements: &[(Statement<'a>, Span)]) -> Result<Self> {
+    fn run(mut self, statements: &[Statement<'a, Item<'a>>]) -> Self {
         self.output
             .note("The requirements are the formulas that no other uses; they hold at time 0.");
-        let assigned = statements.iter().filter_map(|(statement, _)| match statement {
-            Statement::Assertion(name, _) => Some(name.map_or("out", |name| name.text)),
-            _ => None,
-        });
-        let assigned: FxHashSet<&str> = assigned.collect();
-        let mut title = "out";
-        for (index, (statement, span)) in statements.iter().enumerate() {
-            match statement {
-                Statement::Title(name) => {
-                    title = name.text;
-                    self.output.remark(*span)?;
-                }
-                Statement::Variable { name, ty: ty @ ("float" | "real" | "int" | "long") }
-                    if !self.names.contains_key(name.text)
-                        && (!assigned.contains(name.text)
-                            || self.known.signals.contains(name.text)) =>
-                {
-                    let ty = if matches!(*ty, "int" | "long") { "int" } else { "real" };
-                    let declaration = self.declare(name.text, ty);
-                    self.output.statement(*span, &declaration)?;
-                }
-                Statement::Plumbing | Statement::Variable { .. } => self.output.remark(*span)?,
-                Statement::Constant(name, value) => {
-                    let value = self.term(value)?;
-                    let code = self.output.define(name.text, &value, *span)?;
-                    self.names.insert(name.text, (code, Some(index)));
-                }
-                Statement::Assertion(name, tree) => {
-                    let name = name.map(|name| name.text);
-                    let is_term =
-                        name.is_some() && index + 1 < statements.len() && self.is_term(tree);
-                    let code = if is_term { self.term(tree)? } else { self.condition(tree)? };
-                    let wanted = name.unwrap_or(title);
-                    let named = if is_term || self.known.assertions.contains(&index) {
-                        self.output.define(wanted, &code, *span)?
-                    } else {
-                        self.output.requirement(wanted, &code, *span)?;
-                        code.named(wanted)
-                    };
-                    self.names.insert(name.unwrap_or("out"), (named, Some(index)));
-                }
+        for (index, statement) in statements.iter().enumerate() {
+            let item = statement.read.as_ref().map_err(Clone::clone);
+            let is_last = index + 1 == statements.len();
+            if let Err(refusal) =
+                item.and_then(|item| self.item(item, index, is_last, statement.span))
+            {
+                // The parts of a formula that is left out do not become requirements.
+                let parts = statement.mentions().filter_map(|name| self.names.get(name)?.1);
+                self.found.assertions.extend(parts);
+                self.refused.extend(statement.defines());
+                self.output.leave_out(statement.span, refusal);
             }
         }
-        Ok(self)
+        self
+    }
+
+    fn item(&mut self, item: &Item<'a>, index: usize, is_last: bool, span: Span) -> Result<()> {
+        let (name, code) = match item {
+            Item::Title(name) => {
+                self.title = name.text;
+                return self.output.remark(span);
+            }
+            Item::Import(ty) => {
+                self.types.insert(ty.text);
+                return self.output.remark(span);
+            }
+            Item::Topic => return self.output.remark(span),
+            Item::Variable { value: Some(value), .. } => {
+                let message =
+                    "RTAMT ignores a value given in a declaration; remove it, or use `const`";
+                return refuse(value.span, message);
+            }
+            Item::Variable { ty, name, value: None } => return self.variable(ty, name.text, span),
+            Item::Constant(name, value) => {
+                let value = self.term(value)?;
+                (name.text, self.output.define(name.text, &value, span)?)
+            }
+            Item::Assertion(name, tree) => {
+                let name = name.map(|name| name.text);
+                let is_term = name.is_some() && !is_last && self.is_term(tree);
+                let code = if is_term { self.term(tree)? } else { self.condition(tree)? };
+                let wanted = name.unwrap_or(self.title);
+                let named = if is_term || self.known.assertions.contains(&index) {
+                    self.output.define(wanted, &code, span)?
+                } else {
+                    self.output.requirement(wanted, &code, span)?;
+                    code.named(wanted)
+                };
+                (name.unwrap_or("out"), named)
+            }
+        };
+        self.refused.remove(name);
+        self.names.insert(name, (code, Some(index)));
+        Ok(())
+    }
+
+    fn variable(&mut self, ty: &Token, name: &'a str, span: Span) -> Result<()> {
+        if !self.types.contains(ty.text) && !self.records.contains(name) {
+            let message =
+                format!("`{}` is not a type or an operator; correct it, or import it", ty.text);
+            return refuse(ty.span, message);
+        }
+        let is_new_signal = !self.names.contains_key(name)
+            && (!self.assigned.contains(name) || self.known.signals.contains(name));
+        let declaration = match ty.text {
+            "float" | "real" if is_new_signal => self.declare(name, "real"),
+            "int" | "long" if is_new_signal => self.declare(name, "int"),
+            _ => return self.output.remark(span),
+        };
+        self.output.statement(span, &declaration)
     }
 
     fn declare(&mut self, name: &'a str, ty: &str) -> String {
@@ -171,8 +150,20 @@ impl<'a> Rtamt<'a> {
         format!("signal {symbol}: {ty}")
     }
 
-    fn name(&mut self, name: &'a str) -> Code {
+    fn name(&mut self, tree: &Tree<'a>) -> Result<Code> {
+        let name = tree.text;
+        if self.refused.contains(name) {
+            return left_out(tree.span, name);
+        }
         if !self.names.contains_key(name) {
+            let is_operand =
+                |part: &str| self.names.contains_key(part) || part.parse::<f64>().is_ok();
+            if name.contains('/') && name.split('/').any(is_operand) {
+                let message = format!(
+                    "RTAMT reads `{name}` as one name, which is not declared; to divide, put spaces around `/`"
+                );
+                return refuse(tree.span, message);
+            }
             let declaration = self.declare(name, "real");
             self.output.add(&declaration);
         }
@@ -181,7 +172,7 @@ impl<'a> Rtamt<'a> {
             Some(index) => self.found.assertions.insert(*index),
             None => self.found.signals.insert(name),
         };
-        code.clone()
+        Ok(code.clone())
     }
 
     fn is_term(&self, mut tree: &Tree) -> bool {
@@ -213,7 +204,7 @@ impl<'a> Rtamt<'a> {
             );
         }
         deeper(|| match (tree.shape, tree.text) {
-            (Shape::Name, name) => Ok(self.name(name)),
+            (Shape::Name, _) => self.name(tree),
             (Shape::Prefix, "next" | "prev" | "s_prev") if tree.window.is_none() => {
                 let function = if tree.text == "next" { "next" } else { "prev" };
                 if function == "prev" {
@@ -230,10 +221,10 @@ impl<'a> Rtamt<'a> {
         let untimed = tree.window.is_none();
         deeper(|| match (tree.shape, tree.text, &tree.parts[..]) {
             (Shape::Name, ..) if is_truth(tree) => Ok(Code::proposition(&tree.text.to_lowercase())),
-            (Shape::Name, name, _) if !self.is_term(tree) => Ok(self.name(name)),
+            (Shape::Name, ..) if !self.is_term(tree) => self.name(tree),
             (Shape::Prefix, "always" | "eventually" | "once" | "historically", [operand]) => {
-                let operator = tree.text.to_owned() + &self.window(tree)?.text("");
-                Ok(self.condition(operand)?.under(&operator))
+                let (window, operand) = both(self.window(tree), self.condition(operand))?;
+                Ok(operand.under(&(tree.text.to_owned() + &window.text(""))))
             }
             (Shape::Prefix, "not", [operand]) if untimed => Ok(self.condition(operand)?.negated()),
             (Shape::Prefix, "next", [operand]) if untimed => {
@@ -255,7 +246,8 @@ impl<'a> Rtamt<'a> {
                 Ok(Code::call("rise", vec![self.condition(operand)?.negated()]))
             }
             (Shape::Infix, "<" | "<=" | ">" | ">=" | "==" | "!=", [left, right]) if untimed => {
-                Ok(self.term(left)?.compare(tree.text, self.term(right)?))
+                let (left, right) = both(self.term(left), self.term(right))?;
+                Ok(left.compare(tree.text, right))
             }
             (Shape::Infix, "and" | "or" | "->" | "<->" | "xor", _) if untimed => {
                 if matches!(tree.text, "<->" | "xor") {
