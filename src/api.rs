@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::analysis::{self, Report, Verdict, Wanted};
+use crate::analysis::{self, Plan, Report, Verdict, Wanted};
 use crate::render;
 use crate::solver::{Budget, Solver};
 use crate::spec::{Diagnostic, Disk, Place, Severity, Spec};
@@ -26,6 +26,8 @@ pub struct Outcome {
     pub conflicts: Vec<Vec<String>>,
     /// Every error and warning, in order of position.
     pub findings: Vec<Finding>,
+    /// False if a limit left a question undecided.
+    pub complete: bool,
 }
 
 /// An error, a warning or a note.
@@ -85,7 +87,7 @@ impl Requirements {
         let (spec, solver) = (&self.spec, Solver::default());
         let budget = Budget::unlimited().with_time(timeout);
         let mut report = analysis::consistency(spec, &solver, &budget);
-        analysis::complete(spec, &solver, &budget, &mut report, &mut |_, _| {});
+        analysis::complete(spec, &solver, &budget, &Plan::default(), &mut report, &mut |_, _| {});
         let finding = |diagnostic: Diagnostic| Finding {
             code: diagnostic.code,
             is_error: diagnostic.severity == Severity::Error,
@@ -94,7 +96,8 @@ impl Requirements {
             message: diagnostic.message,
         };
         let findings = all_diagnostics(spec, &report).into_iter().map(finding).collect();
-        Outcome { verdict: report.verdict, conflicts: conflict_names(spec, &report), findings }
+        let (conflicts, complete) = (conflict_names(spec, &report), report.open.is_empty());
+        Outcome { verdict: report.verdict, conflicts, findings, complete }
     }
 
     /// A signal on which every requirement holds, as the CSV of `stlr witness`.

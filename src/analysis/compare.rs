@@ -2,9 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::consistency::Constraints;
+use super::constraints::Constraints;
+use super::example::{Example, last_step};
 use super::ranges::unranged;
-use super::{Example, story};
+use super::story;
 use crate::logic::{Formula, Interval, Step, Unary, Var};
 use crate::signal::Evaluator;
 use crate::solver::{Answer, Budget, Solver, Undecided};
@@ -51,7 +52,7 @@ pub fn compare(
     let vars = shared_vars(specs).map_err(NoComparison::Mismatch)?;
     // A range holds forever, so it must be seen to hold after every formula has ended.
     let formulas = specs.into_iter().flat_map(|spec| Constraints::of(spec).formulas);
-    let beyond = formulas.map(|formula| formula.horizon()).max().unwrap_or(0) + 1;
+    let beyond = formulas.map(|formula| formula.horizon()).max().unwrap_or(0).saturating_add(1);
     let demands = specs.map(|spec| demands(spec, &vars, beyond));
 
     let only_in = |side: usize| {
@@ -64,11 +65,13 @@ pub fn compare(
                 Answer::Unsat(_) => continue,
                 Answer::Unknown(why) => return Err(NoComparison::Undecided(why)),
             };
+            let last = last_step(&Formula::all(formulas), &signal);
+            let mark = story::violation_mark(demand, &mut Evaluator::new(&signal), last);
             let example = Example {
-                marks: vec![story::violation_mark(demand, &mut Evaluator::new(&signal))],
+                marks: vec![mark],
                 signal,
                 vars: vars.values().cloned().collect(),
-                horizon: formulas.iter().map(Formula::horizon).max().unwrap_or(0),
+                horizon: last.max(mark.step),
                 clock: Clock::new(step.cloned()),
                 subject: Some(demand.clone()),
             };

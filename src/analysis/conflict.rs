@@ -3,26 +3,27 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use super::consistency::{Constraints, Culprits, find_other_conflicts};
+use super::code;
+use super::constraints::{Constraints, Culprits};
+use super::limit::Limit;
 use super::narrow::narrow;
 use super::ranges::needed_ranges;
 use super::repair::{Repair, repairs};
+use super::strict::{STRICT_HINT, strict_until};
 use super::window::window;
 use super::wording::{MOST_LINKS, NOT_MINIMAL, block_names, given_ranges, var_names};
-use super::{Observer, Progress, Report, code};
 use crate::logic::{Formula, Interval, Var};
 use crate::solver::{Budget, Solver, Undecided};
-use crate::spec::{Diagnostic, Place, Related, Spec};
+use crate::spec::{Diagnostic, Fix, Place, Related, Spec};
 
 /// For each of the sub-formulas, the span of time and the repairs, so that none starves the next.
-const TIME_FOR_A_PART: Duration = Duration::from_secs(3);
-const TIME_FOR_OTHERS: Duration = Duration::from_secs(10);
+const FOR_A_PART: Limit = Limit(Duration::from_secs(3));
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Conflict {
     /// Sorted blocks.
     pub members: Vec<usize>,
-    /// False if the budget ran out before every member was shown to be needed.
+    /// False until every member has been shown to be needed.
     pub minimal: bool,
     /// The signals and parameters that clash. `explain_conflicts` fills this in, and all below.
     pub signals: Vec<Var>,
@@ -30,35 +31,11 @@ pub struct Conflict {
     /// The signals whose declared ranges it needs.
     pub ranges: Vec<Var>,
     pub repairs: Vec<Repair>,
+    /// Resolves it by making an `until` strict.
+    strict: Option<Fix>,
     /// For each member, the sub-formulas that take part.
     places: Vec<Vec<Place>>,
     cut_short: Option<Undecided>,
-}
-
-/// Finds the other conflicts, then what takes part in each, then their repairs.
-pub fn explain_conflicts(
-    spec: &Spec,
-    solver: &Solver,
-    budget: &Budget,
-    report: &mut Report,
-    observe: Observer,
-) {
-    // The first is explained at once, since showing that there is no other can be far harder.
-    let Some(first) = report.conflicts.first_mut() else { return };
-    first.explain(spec, solver, budget);
-    observe(report, Progress { done: 0, total: 1 });
-
-    let mut rest = Constraints::of(spec);
-    let search = budget.clone().with_share(0.5).with_time(TIME_FOR_OTHERS);
-    find_other_conflicts(spec, solver, &search, report, &mut rest);
-    let count = report.conflicts.len();
-    for done in 1..2 * count {
-        observe(report, Progress { done, total: 2 * count });
-        match done.checked_sub(count) {
-            None => report.conflicts[done].explain(spec, solver, budget),
-            Some(index) => report.conflicts[index].find_repairs(spec, solver, budget, &rest),
-        }
-    }
 }
 
 impl Conflict {
@@ -70,13 +47,14 @@ impl Conflict {
             steps: None,
             ranges: Vec::new(),
             repairs: Vec::new(),
+            strict: None,
             places: Vec::new(),
             cut_short: None,
         }
     }
 
-    fn explain(&mut self, spec: &Spec, solver: &Solver, budget: &Budget) {
-        let part = || budget.clone().with_time(TIME_FOR_A_PART);
+    pub(super) fn explain(&mut self, spec: &Spec, solver: &Solver, budget: &Budget) {
+        let part = || FOR_A_PART.of(budget);
         let bodies = Vec::from_iter(self.members.iter().flat_map(|&m| &spec.blocks[m].body));
         let formulas = Vec::from_iter(bodies.iter().map(|body| body.formula.clone()));
         self.ranges = needed_ranges(&formulas, solver, &part());
@@ -86,15 +64,24 @@ impl Conflict {
         self.signals = signals.into_iter().cloned().collect();
         self.steps = window.steps;
         self.places = narrowed.places;
-        self.cut_short = narrowed.cut_short.or(window.cut_short);
+        self.cut_short =
+            narrowed.cut_short.or(window.cut_short).map(|why| FOR_A_PART.named(why, budget));
+        self.strict = strict_until(spec, &self.members, |_| Some(Vec::new()), solver, &part());
     }
 
     /// `rest` has the blocks that are in no conflict.
-    fn find_repairs(&mut self, spec: &Spec, solver: &Solver, budget: &Budget, rest: &Constraints) {
-        let budget = budget.clone().with_time(TIME_FOR_A_PART);
-        let (found, cut_short) = repairs(spec, solver, &budget, &self.members, &self.signals, rest);
+    pub(super) fn find_repairs(
+        &mut self,
+        spec: &Spec,
+        solver: &Solver,
+        budget: &Budget,
+        rest: &Constraints,
+    ) {
+        let part = FOR_A_PART.of(budget);
+        let (found, cut_short) = repairs(spec, solver, &part, &self.members, &self.signals, rest);
         self.repairs = found;
-        self.cut_short = self.cut_short.take().or(cut_short);
+        self.cut_short =
+            self.cut_short.take().or(cut_short.map(|why| FOR_A_PART.named(why, budget)));
     }
 
     /// An error for each member, which names the others and links to them.
@@ -123,7 +110,8 @@ impl Conflict {
         diagnostic.related = links.take(MOST_LINKS).chain(ranges).collect();
 
         let (own, others): (Vec<_>, Vec<_>) = self.repairs.iter().partition(|r| r.block == member);
-        diagnostic.fixes = own.into_iter().chain(others).map(|repair| repair.fix.clone()).collect();
+        let repairs = own.into_iter().chain(others).map(|repair| &repair.fix);
+        diagnostic.fixes = self.strict.iter().chain(repairs).cloned().collect();
         diagnostic.in_block(name)
     }
 
@@ -151,6 +139,7 @@ impl Conflict {
                 message += &format!(" {}", spec.clock().during(lo, hi));
             }
         }
+        let advice = if self.strict.is_some() { STRICT_HINT } else { advice };
         message += &format!("{}; {advice}", given_ranges(&self.ranges));
         match &self.cut_short {
             _ if !self.minimal => format!("{message} ({NOT_MINIMAL})"),

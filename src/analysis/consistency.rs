@@ -1,69 +1,25 @@
 //! Can the requirements all hold, and if not, which of them conflict?
 
-use super::{Conflict, Report, Status, Verdict, code};
-use crate::logic::Formula;
+use std::time::Duration;
+
+use super::code;
+use super::conflict::Conflict;
+use super::constraints::{Constraints, Culprits};
+use super::limit::Limit;
+use super::open::Open;
+use super::report::{Observer, Progress, Report, Status, Verdict};
 use crate::solver::{Budget, Solver, Undecided};
-use crate::spec::{Diagnostic, Severity, Spec};
+use crate::spec::Spec;
 
 /// No more conflicts than this are reported for a file.
-pub const MOST_CONFLICTS: usize = 10;
+const MOST_CONFLICTS: usize = 10;
+/// How long the verdict waits for the conflict that is reported in the end.
+const FOR_THE_FIRST: Limit = Limit(Duration::from_millis(10));
+/// How long it then waits for any minimal one, so that no bystander is squiggled meanwhile.
+const FOR_A_MINIMAL_ONE: Limit = Limit(Duration::from_millis(500));
+const FOR_OTHERS: Limit = Limit(Duration::from_secs(10));
 
-/// Requirements and assumptions that have no error.
-#[derive(Clone)]
-pub struct Constraints {
-    /// Sorted.
-    pub blocks: Vec<usize>,
-    /// One for each of the blocks.
-    pub formulas: Vec<Formula>,
-}
-
-/// Blocks that cannot hold together with some goal.
-pub struct Culprits {
-    pub blocks: Vec<usize>,
-    /// False if the budget ran out before each was shown to be needed.
-    pub minimal: bool,
-}
-
-impl Constraints {
-    pub fn of(spec: &Spec) -> Self {
-        Self::among(spec, 0..spec.blocks.len())
-    }
-
-    pub(super) fn among(spec: &Spec, sorted_blocks: impl Iterator<Item = usize>) -> Self {
-        let binding = sorted_blocks.map(|index| (index, &spec.blocks[index]));
-        let binding = binding.filter(|(_, block)| block.kind.constrains());
-        let (blocks, formulas) =
-            binding.filter_map(|(index, block)| Some((index, block.formula()?.clone()))).unzip();
-        Self { blocks, formulas }
-    }
-
-    pub fn contains(&self, block: usize) -> bool {
-        self.blocks.binary_search(&block).is_ok()
-    }
-
-    /// Leaves out these sorted blocks.
-    pub(super) fn without(&self, left_out: &[usize]) -> Self {
-        let pairs = self.blocks.iter().copied().zip(self.formulas.iter().cloned());
-        let (blocks, formulas) =
-            pairs.filter(|(block, _)| left_out.binary_search(block).is_err()).unzip();
-        Self { blocks, formulas }
-    }
-
-    /// A minimal set of them that rules the goals out, or none if they are possible.
-    pub fn against(
-        &self,
-        goals: &[Formula],
-        solver: &Solver,
-        budget: &Budget,
-    ) -> Result<Option<Culprits>, Undecided> {
-        Ok(solver.conflict(goals, &self.formulas, budget)?.map(|conflict| Culprits {
-            blocks: conflict.members.iter().map(|&member| self.blocks[member]).collect(),
-            minimal: conflict.minimal,
-        }))
-    }
-}
-
-/// The verdict, with the first minimal conflict.
+/// The verdict, with a conflict if there is one. `explain_conflicts` may put another in its place.
 pub fn consistency(spec: &Spec, solver: &Solver, budget: &Budget) -> Report {
     let constraints = Constraints::of(spec);
     let unchecked = |valid| if valid { Status::Unchecked } else { Status::Invalid };
@@ -72,16 +28,21 @@ pub fn consistency(spec: &Spec, solver: &Solver, budget: &Budget) -> Report {
         conflicts: Vec::new(),
         statuses: spec.blocks.iter().map(|block| unchecked(block.body.is_some())).collect(),
         findings: Vec::new(),
+        open: Vec::new(),
     };
-    let (verdict, status) = match constraints.against(&[], solver, budget) {
+    let (verdict, status) = match constraints.refuting(&[], solver, budget) {
         Ok(None) => (Verdict::Consistent, Status::Consistent),
-        Ok(Some(culprits)) => {
-            report.add_conflict(Conflict::new(culprits));
+        Ok(Some(core)) => {
+            let first = improved(core, &constraints, solver, &FOR_THE_FIRST.of(budget));
+            let among = Constraints::among(spec, first.blocks.iter().copied());
+            report.add_conflict(Conflict::new(match first.minimal {
+                true => first,
+                false => improved(first, &among, solver, &FOR_A_MINIMAL_ONE.of(budget)),
+            }));
             (Verdict::Inconsistent, Status::Unchecked)
         }
         Err(why) => {
-            let message = format!("it is not known whether the requirements can all hold: {why}");
-            report.findings.push(undecided(spec, &constraints, Severity::Warning, message));
+            report.open.push(open_conflicts(&constraints, Some(why)));
             (Verdict::Unknown, Status::Undecided)
         }
     };
@@ -94,32 +55,74 @@ pub fn consistency(spec: &Spec, solver: &Solver, budget: &Budget) -> Report {
     report
 }
 
-/// Sets each conflict aside and looks for another. Leaves the blocks that are in none.
-pub fn find_other_conflicts(
+/// Finds the other conflicts, then what takes part in each, then their repairs.
+pub fn explain_conflicts(
     spec: &Spec,
     solver: &Solver,
     budget: &Budget,
     report: &mut Report,
-    rest: &mut Constraints,
+    observe: Observer,
 ) {
-    while let Some(last) = report.conflicts.last() {
-        *rest = rest.without(&last.members);
-        let why = match rest.against(&[], solver, budget) {
-            Ok(None) => return,
-            Ok(Some(culprits)) if report.conflicts.len() < MOST_CONFLICTS => {
-                report.add_conflict(Conflict::new(culprits));
-                continue;
-            }
-            Ok(Some(_)) => format!("there are more conflicts than the {MOST_CONFLICTS} shown"),
-            Err(why) => format!("the other requirements may have conflicts too: {why}"),
-        };
-        report.findings.push(undecided(spec, rest, Severity::Information, why));
-        return;
+    let Some(Conflict { members: blocks, minimal, .. }) = report.conflicts.pop() else { return };
+    blocks.iter().for_each(|&member| report.statuses[member] = Status::Unchecked);
+    let all = Constraints::of(spec);
+    let mut first = Conflict::new(improved(Culprits { blocks, minimal }, &all, solver, budget));
+    // The first is explained at once, since showing that there is no other can be far harder.
+    first.explain(spec, solver, budget);
+    let mut rest = all.without(&first.members);
+    report.add_conflict(first);
+    report.open.push(open_conflicts(&rest, None));
+    observe(report, Progress { done: 0, total: 1 });
+
+    report.open.pop();
+    if let Err(why) = find_other_conflicts(solver, budget, report, &mut rest) {
+        report.open.push(open_conflicts(&rest, Some(why)));
+    }
+    let count = report.conflicts.len();
+    for done in 1..2 * count {
+        observe(report, Progress { done, total: 2 * count });
+        match done.checked_sub(count) {
+            None => report.conflicts[done].explain(spec, solver, budget),
+            Some(index) => report.conflicts[index].find_repairs(spec, solver, budget, &rest),
+        }
     }
 }
 
-/// A diagnostic about all of the blocks, at the first that is in the root file.
-fn undecided(spec: &Spec, about: &Constraints, severity: Severity, message: String) -> Diagnostic {
-    let places = about.blocks.iter().map(|&block| spec.blocks[block].place);
-    Diagnostic::new(severity, code::UNDECIDED, places.min().unwrap_or_default(), message)
+/// The conflict that ends earliest among some blocks, unless the budget leaves a worse one.
+fn improved(known: Culprits, among: &Constraints, solver: &Solver, budget: &Budget) -> Culprits {
+    match among.against(&[], solver, budget) {
+        Ok(Some(found)) if found.minimal || found.blocks.len() < known.blocks.len() => found,
+        _ => known,
+    }
+}
+
+/// Sets each conflict aside and looks for another. Leaves the blocks that are in none.
+fn find_other_conflicts(
+    solver: &Solver,
+    budget: &Budget,
+    report: &mut Report,
+    rest: &mut Constraints,
+) -> Result<(), Undecided> {
+    // The other half is for their details and repairs.
+    let half = budget.clone().with_share(0.5);
+    let named = |why| match FOR_OTHERS.named(why, &half) {
+        Undecided::OutOfTime if budget.check().is_ok() => {
+            Undecided::Unsupported("this search stops at half of the time limit".to_owned())
+        }
+        why => why,
+    };
+    let search = FOR_OTHERS.of(&half);
+    while let Some(culprits) = rest.against(&[], solver, &search).map_err(named)? {
+        if report.conflicts.len() == MOST_CONFLICTS {
+            let why = format!("there are more conflicts than the {MOST_CONFLICTS} shown");
+            return Err(Undecided::Unsupported(why));
+        }
+        *rest = rest.without(&culprits.blocks);
+        report.add_conflict(Conflict::new(culprits));
+    }
+    Ok(())
+}
+
+fn open_conflicts(among: &Constraints, why: Option<Undecided>) -> Open {
+    Open { code: code::CONFLICT, blocks: among.blocks.clone(), is_of_file: true, why }
 }

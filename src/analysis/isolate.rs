@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::consistency::Constraints;
+use super::constraints::Constraints;
 use crate::logic::Binary;
 use crate::spec::{Block, Edit, FileId, Place, Spec, Symbol, SymbolKind};
 use crate::syntax::{Dialect, Span, Temporal, TokenKind};

@@ -4,19 +4,27 @@
 //! Every claim is proved by the solver, and none depends on what was asked before. A block is
 //! named by its index in `Spec::blocks`.
 
+pub mod code;
 mod compare;
 mod conflict;
 mod consistency;
+mod constraints;
+mod edited;
 mod example;
-mod hidden;
+mod horizon;
 mod isolate;
+mod limit;
 mod narrow;
+mod open;
 mod polarity;
-mod question;
+mod questions;
 mod ranges;
+mod reach;
 mod repair;
 mod report;
+mod schedule;
 mod story;
+mod strict;
 mod trigger;
 mod variation;
 mod window;
@@ -27,38 +35,30 @@ mod wording;
 mod tests;
 
 pub use compare::{NoComparison, compare};
-pub use conflict::{Conflict, explain_conflicts};
-pub use consistency::{Constraints, consistency};
-pub use example::{Event, Example, Mark};
-pub use hidden::find_hidden_faults;
+pub use consistency::consistency;
+pub use constraints::Constraints;
+#[cfg(test)]
+pub use example::Mark;
+pub use example::{Event, Example, NoExample};
 pub use isolate::{comment_out, isolate};
-pub use question::answer_questions;
-pub use report::{Report, Status, Verdict, code};
-pub use witness::{NoExample, Scope, Shown, Wanted, example};
+pub use open::{Open, undecided_count};
+pub use questions::Plan;
+pub use report::{Observer, Progress, Report, Status, Verdict};
+pub use witness::{Scope, Shown, Wanted, example, example_with_patience};
 pub use wording::{MOST_LINKS, block_names};
 
 use crate::solver::{Budget, Solver};
 use crate::spec::Spec;
-
-/// How far a stage has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Progress {
-    pub done: usize,
-    pub total: usize,
-}
-
-/// Sees the report before each piece of a stage's work.
-pub type Observer<'a> = &'a mut dyn FnMut(&Report, Progress);
 
 /// Runs every stage that follows `consistency`.
 pub fn complete(
     spec: &Spec,
     solver: &Solver,
     budget: &Budget,
+    plan: &Plan,
     report: &mut Report,
     observe: Observer,
 ) {
-    for stage in [explain_conflicts, answer_questions, find_hidden_faults] {
-        stage(spec, solver, budget, report, observe);
-    }
+    consistency::explain_conflicts(spec, solver, budget, report, observe);
+    questions::answer_questions(spec, solver, budget, plan, report, observe);
 }

@@ -1,18 +1,20 @@
 //! What the analyses have found so far.
 
-use super::Conflict;
+use super::code;
+use super::conflict::Conflict;
+use super::open::{Open, notes};
+use crate::solver::Undecided;
 use crate::spec::{Diagnostic, Spec};
 
-pub mod code {
-    pub const CONFLICT: &str = "conflict";
-    pub const UNDECIDED: &str = "undecided";
-    pub const VACUOUS: &str = "vacuous";
-    pub const LATE_TRIGGER: &str = "late-trigger";
-    pub const REDUNDANT: &str = "redundant";
-    pub const TAUTOLOGY: &str = "tautology";
-    pub const PROPERTY_FAILS: &str = "property-fails";
-    pub const SCENARIO_IMPOSSIBLE: &str = "scenario-impossible";
+/// How far a stage has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    pub done: usize,
+    pub total: usize,
 }
+
+/// Sees the report as it grows.
+pub type Observer<'a> = &'a mut dyn FnMut(&Report, Progress);
 
 /// Whether the requirements and assumptions of a file can all hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,7 @@ pub enum Status {
     Unchecked,
     /// It has an error.
     Invalid,
+    /// Nothing was found, and a question about it was given up.
     Undecided,
     Consistent,
     /// A member of the conflict with this index.
@@ -69,8 +72,10 @@ pub struct Report {
     pub conflicts: Vec<Conflict>,
     /// One for each block.
     pub statuses: Vec<Status>,
-    /// Every diagnostic of the analyses but for the conflicts.
+    /// Every diagnostic of the analyses but for the conflicts and the open questions.
     pub findings: Vec<Diagnostic>,
+    /// The questions that have no answer, or none yet: those about the file, then each block's.
+    pub open: Vec<Open>,
 }
 
 impl Report {
@@ -78,8 +83,55 @@ impl Report {
     pub fn diagnostics(&self, spec: &Spec) -> Vec<Diagnostic> {
         let conflicts = self.conflicts.iter().flat_map(|conflict| conflict.diagnostics(spec));
         let mut diagnostics = Vec::from_iter(conflicts.chain(self.findings.iter().cloned()));
+        diagnostics.extend(self.notes(spec));
         diagnostics.sort_by_key(|diagnostic| diagnostic.place);
         diagnostics
+    }
+
+    /// The `undecided` diagnostics of the questions that were given up.
+    pub fn notes(&self, spec: &Spec) -> Vec<Diagnostic> {
+        notes(spec, &self.open)
+    }
+
+    pub fn given_up(&self) -> impl Iterator<Item = &Open> {
+        self.open.iter().filter(|open| open.why.is_some())
+    }
+
+    /// The open questions about this block alone.
+    pub fn open_for(&self, block: usize) -> &[Open] {
+        let of_file = self.open.iter().take_while(|open| open.is_of_file).count();
+        let rest = &self.open[of_file..];
+        let rest = &rest[rest.partition_point(|open| open.blocks[0] < block)..];
+        &rest[..rest.partition_point(|open| open.blocks[0] == block)]
+    }
+
+    /// For each block, the codes of the findings that were neither found nor ruled out for it.
+    pub fn open_codes(&self, spec: &Spec) -> Vec<Vec<&'static str>> {
+        let mut codes = vec![Vec::new(); spec.blocks.len()];
+        for open in &self.open {
+            open.blocks.iter().for_each(|&block| codes[block].push(open.code));
+        }
+        // With no verdict, no other question has been put.
+        for (codes, block) in codes.iter_mut().zip(&spec.blocks) {
+            codes.extend(Open::codes_for(spec, block).filter(|_| self.verdict == Verdict::Unknown));
+        }
+        codes
+    }
+
+    /// Ends the questions that are still being worked on.
+    pub fn give_up(&mut self, why: &Undecided) {
+        for open in &mut self.open {
+            open.why.get_or_insert_with(|| why.clone());
+            // The end of the requirements changes nothing about what holds until then.
+            for &block in open.blocks.iter().filter(|_| open.code != code::HORIZON_ESCAPE) {
+                let status = &mut self.statuses[block];
+                if self.verdict == Verdict::Consistent
+                    && matches!(status, Status::Consistent | Status::Unchecked)
+                {
+                    *status = Status::Undecided;
+                }
+            }
+        }
     }
 
     pub(super) fn add_conflict(&mut self, conflict: Conflict) {

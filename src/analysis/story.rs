@@ -1,11 +1,12 @@
 //! What makes a signal worth looking at: something starts false, happens, and is answered.
 
+use super::example::{Event, Mark};
+use super::reach::finite_reach;
 use super::trigger::{Link, Trigger, somewhere};
-use super::{Event, Mark};
-use crate::logic::{Binary, Formula, Interval, Node, Step, Unary};
+use crate::logic::{Binary, FOREVER, Formula, Interval, MAX_HORIZON, Node, Step, Unary};
 use crate::signal::{Evaluator, first_violation};
 
-/// Goals under which the trigger fires, from the most telling to the plainest.
+/// Goals under which the trigger fires in a telling way, from the most telling on.
 pub fn firing_goals(trigger: &Trigger, variation: usize) -> Vec<Formula> {
     let (condition, (awaited, delay)) = (&trigger.condition, awaited(&trigger.response));
     let idle = Formula::all([!condition.clone(), !awaited.clone()]);
@@ -18,10 +19,10 @@ pub fn firing_goals(trigger: &Trigger, variation: usize) -> Vec<Formula> {
     if let [outer @ .., Link::Always(Interval { lo, hi })] = &trigger.path[..]
         && lo < hi
     {
-        // Late in the horizon, a trigger could escape the requirements that end with it.
-        let latest = lo + (hi - lo + 1) / 2;
-        let lead = lead_in(hi - lo).saturating_mul(variation as Step + 1);
-        let earliest = lo.saturating_add(lead).min(latest);
+        let (interval, reach) = (Interval::new(*lo, *hi), finite_reach(&trigger.response));
+        let latest = middle(interval);
+        let lead = lead_in(interval, reach).saturating_mul(variation as Step + 1);
+        let earliest = (lo + lead.min(MAX_HORIZON)).min(latest);
         let rises = |before: &Formula, then: &Formula| {
             let waits = always(*lo, earliest - 1, before.clone());
             let window = Interval::new(earliest, latest);
@@ -33,17 +34,31 @@ pub fn firing_goals(trigger: &Trigger, variation: usize) -> Vec<Formula> {
         }
     }
     goals.extend(delayed.map(|delayed| somewhere(&trigger.path, delayed)));
-    goals.push(trigger.fires());
     goals
+}
+
+/// Goals under which the trigger comes about, and else under which it holds at all.
+pub fn working_goals(trigger: &Trigger) -> Vec<Formula> {
+    let condition = &trigger.condition;
+    let rises = match &trigger.path[..] {
+        [outer @ .., Link::Always(interval)] if interval.lo < interval.hi => {
+            let comes = Formula::all([!condition.clone(), always(1, 1, condition.clone())]);
+            let latest = if interval.hi == FOREVER { FOREVER } else { middle(*interval) - 1 };
+            let before = Interval::new(interval.lo, latest);
+            Some(somewhere(outer, Formula::unary(Unary::Eventually, before, comes)))
+        }
+        _ => None,
+    };
+    rises.into_iter().chain([trigger.fires()]).collect()
 }
 
 /// Where the trigger first fires, and where its response follows.
 pub fn firing_marks(trigger: &Trigger, evaluator: &mut Evaluator) -> Vec<Mark> {
-    let Some(step) = trigger.firings(evaluator).first_from(0) else { return Vec::new() };
+    let Some(step) = evaluator.truth(&trigger.firing()).first_from(0) else { return Vec::new() };
     let (awaited, delay) = awaited(&trigger.response);
     let answered = evaluator.truth(&trigger.response).contains(step);
     let response = evaluator.truth(awaited).first_from(step + delay.lo);
-    let response = response.filter(|response| answered && *response <= step + delay.hi);
+    let response = response.filter(|response| answered && response - step <= delay.hi);
     let marks = [(Event::Trigger, Some(step)), (Event::Response, response)];
     marks.into_iter().filter_map(|(event, step)| Some(Mark { event, step: step? })).collect()
 }
@@ -51,7 +66,7 @@ pub fn firing_marks(trigger: &Trigger, evaluator: &mut Evaluator) -> Vec<Mark> {
 /// For a formula with no trigger: goals under which what it waits for is false at first.
 pub fn waiting_goals(formula: &Formula) -> Vec<Formula> {
     let Some((awaited, delay)) = first_wait(formula) else { return Vec::new() };
-    let pauses = [delay.lo + lead_in(delay.hi - delay.lo), delay.lo, 1];
+    let pauses = [delay.lo + lead_in(delay, finite_reach(awaited)), delay.lo, 1];
     pauses
         .into_iter()
         .filter(|pause| (1..=delay.hi).contains(pause))
@@ -70,7 +85,8 @@ pub fn violation_goals(formula: &Formula) -> Vec<Formula> {
     let Node::Unary(Unary::Always, Interval { lo, hi }, operand) = formula.node() else {
         return Vec::new();
     };
-    let (earliest, latest) = (lo + lead_in(hi - lo), lo + (hi - lo + 1) / 2);
+    let interval = Interval::new(*lo, *hi);
+    let (earliest, latest) = (lo + lead_in(interval, finite_reach(operand)), middle(interval));
     let breaks = |before: Formula| {
         let broken = !always(earliest, latest, operand.clone());
         Formula::all([always(*lo, earliest - 1, before), broken])
@@ -82,10 +98,11 @@ pub fn violation_goals(formula: &Formula) -> Vec<Formula> {
     idle.into_iter().chain([operand.clone()]).filter(|_| lo < hi).map(breaks).collect()
 }
 
-pub fn violation_mark(formula: &Formula, evaluator: &mut Evaluator) -> Mark {
+/// A goal with no deadline is missed at the `last` step that is shown.
+pub fn violation_mark(formula: &Formula, evaluator: &mut Evaluator, last: Step) -> Mark {
     let step =
         first_violation(formula, |part, from| evaluator.truth(part).complement().first_from(from));
-    Mark { event: Event::Violation, step }
+    Mark { event: Event::Violation, step: if step == FOREVER { last } else { step } }
 }
 
 /// What a response waits for, and at which distances.
@@ -96,7 +113,8 @@ fn awaited(response: &Formula) -> (&Formula, Interval) {
             Node::Unary(Unary::Always, interval, operand) => (interval.lo, operand),
             Node::Unary(Unary::Eventually, interval, goal)
             | Node::Binary(Binary::Until | Binary::StrictUntil, interval, [_, goal]) => {
-                return (goal, Interval::new(delay.lo + interval.lo, delay.hi + interval.hi));
+                let latest = delay.hi.saturating_add(interval.hi);
+                return (goal, Interval::new(delay.lo + interval.lo, latest));
             }
             _ => return (formula, delay),
         };
@@ -113,9 +131,15 @@ fn first_wait(formula: &Formula) -> Option<(&Formula, Interval)> {
     conjuncts.iter().map(awaited).find(|(_, delay)| delay.lo < delay.hi)
 }
 
-/// A round number of steps that is a small part of a span.
-fn lead_in(span: Step) -> Step {
-    Step::pow(10, (span / 10).max(1).ilog10())
+/// A round number of steps that is a small part of an interval or, if that has no end, near the
+/// `reach` of what happens in it.
+fn lead_in(Interval { lo, hi }: Interval, reach: Step) -> Step {
+    Step::pow(10, if hi == FOREVER { reach } else { (hi - lo) / 10 }.max(1).ilog10())
+}
+
+/// What happens later could escape the requirements that end with the interval.
+fn middle(Interval { lo, hi }: Interval) -> Step {
+    if hi == FOREVER { FOREVER } else { lo + (hi - lo + 1) / 2 }
 }
 
 fn not_before(step: Step, formula: &Formula) -> Formula {

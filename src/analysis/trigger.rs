@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::logic::{Formula, Interval, Node, Step, Unary};
-use crate::signal::{Evaluator, Steps};
+use crate::logic::{FOREVER, Formula, Interval, Node, Step, Unary};
 use crate::spec::{Clause, Detail, Meaning, Place, Spec};
 
 pub struct Trigger {
@@ -79,20 +78,26 @@ impl Trigger {
     }
 
     /// Like `fires`, but so early that the response is due before its `always` ends. Also gives
-    /// the last such step. Only a response that takes time, right under one `always`, has one.
+    /// the last such step. Only a response that takes time, under an `always` that ends, has one.
     pub fn fires_early(&self) -> Option<(Formula, Step)> {
-        let [Link::Always(Interval { lo, hi })] = self.path[..] else { return None };
-        let last = Some(hi - self.response.horizon()).filter(|last| (lo..hi).contains(last))?;
-        Some((somewhere(&[Link::Always(Interval::new(lo, last))], self.condition.clone()), last))
+        let [Link::Always(Interval { lo, hi }), ref inner @ ..] = self.path[..] else {
+            return None;
+        };
+        let last = hi - somewhere(inner, self.response.clone()).horizon();
+        let early = Interval::new(lo, last);
+        let fires =
+            || Formula::unary(Unary::Eventually, early, somewhere(inner, self.condition.clone()));
+        (hi != FOREVER && (lo..hi).contains(&last)).then(|| (fires(), last))
     }
 
-    /// The steps at which it occurs and the block looks at it.
-    pub fn firings(&self, evaluator: &mut Evaluator) -> Steps {
-        let watched = self.path.iter().fold(Steps::from_iter([(0, 0)]), |steps, link| match link {
-            Link::Always(interval) => steps.within(-interval.hi, -interval.lo),
-            Link::After(condition) => steps.intersection(evaluator.truth(condition)),
+    /// Holds at the steps at which it occurs and the block looks at it.
+    pub fn firing(&self) -> Formula {
+        let start = !Formula::unary(Unary::Once, Interval::new(1, 1), Formula::constant(true));
+        let watched = self.path.iter().fold(start, |watched, link| match link {
+            Link::Always(interval) => Formula::unary(Unary::Once, *interval, watched),
+            Link::After(condition) => Formula::all([watched, condition.clone()]),
         });
-        watched.intersection(evaluator.truth(&self.condition))
+        Formula::all([watched, self.condition.clone()])
     }
 }
 

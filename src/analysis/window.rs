@@ -5,11 +5,15 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Formula, Interval, Node, Sort, Step, Unary, Var};
+use super::reach::finite_reach;
+use crate::logic::{FOREVER, Formula, Interval, Node, Sort, Step, Unary, Var};
 use crate::solver::{Answer, Budget, Solver, Undecided};
 
+/// Endless formulas are searched for a span this far, and a few times as far as their bounds reach.
+const LEAST_SEARCHED: Step = 1 << 12;
+
 pub struct Window {
-    /// None if the values of signals play no part.
+    /// None if the values of signals play no part, or if no span with an end was found.
     pub steps: Option<Interval>,
     /// If so, the span is right but may not be the shortest.
     pub cut_short: Option<Undecided>,
@@ -31,8 +35,12 @@ pub fn window(formulas: &[Formula], solver: &Solver, budget: &Budget) -> Window 
         matches!(answer, Answer::Unsat(_))
     };
     let horizon = formulas.iter().map(Formula::horizon).max().unwrap_or(0);
-    let last = least(-1, horizon, |last| clash(0, last));
-    let steps = (last >= 0).then(|| {
+    let end = match horizon {
+        FOREVER => formulas.iter().map(finite_reach).max().unwrap_or(0) * 4 + LEAST_SEARCHED,
+        _ => horizon + 1,
+    };
+    let last = least(-1, end.min(horizon), |last| clash(0, last));
+    let steps = (0..end).contains(&last).then(|| {
         let first = last - least(0, last, |length| clash(last - length, last));
         // A comparison at one step may read signals at others.
         let (back, ahead) = reach(formulas);

@@ -1,9 +1,12 @@
 //! What does a signal look like that meets the requirements, or that violates one?
 
-use super::consistency::Constraints;
-use super::trigger::triggers;
-use super::variation::Search;
-use super::{Example, story};
+use std::time::Duration;
+
+use super::constraints::Constraints;
+use super::example::{Example, NoExample};
+use super::story;
+use super::trigger::{Trigger, triggers};
+use super::variation::{Found, Search, Wishes};
 use crate::logic::Formula;
 use crate::signal::Evaluator;
 use crate::solver::{Answer, Budget, Solver, Undecided};
@@ -12,6 +15,9 @@ use crate::syntax::BlockKind;
 
 /// A block's later triggers are tried only if the earlier ones cannot fire.
 const MOST_TRIGGERS: usize = 4;
+/// Of those that a whole file's example tries to fire.
+const MOST_TRIGGERS_OF_A_FILE: usize = 200;
+const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Wanted {
@@ -36,35 +42,10 @@ pub enum Scope {
 pub struct Shown {
     pub example: Example,
     pub scope: Scope,
+    /// Why it is not known whether a trigger that does not fire on it could.
+    pub unfired: Option<Undecided>,
     /// One sentence that says what it shows. Names stand in backticks.
     pub caption: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum NoExample {
-    /// The block, or for a whole file anything in it, has an error.
-    Invalid,
-    Impossible,
-    NeverHolds,
-    NeverFails,
-    /// No further variation was found.
-    NoOther,
-    Undecided(Undecided),
-}
-
-impl std::fmt::Display for NoExample {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Invalid => write!(f, "there is no example until the errors are fixed"),
-            Self::Impossible => write!(f, "there is no example, because the requirements conflict"),
-            Self::NeverHolds => {
-                write!(f, "there is no example, because it is impossible by itself")
-            }
-            Self::NeverFails => write!(f, "no signal violates it"),
-            Self::NoOther => write!(f, "no other example was found"),
-            Self::Undecided(why) => write!(f, "no example was found: {why}"),
-        }
-    }
 }
 
 /// A signal that exercises one block and is limited to its signals or, with no block, a signal
@@ -76,37 +57,50 @@ pub fn example(
     block: Option<usize>,
     wanted: Wanted,
 ) -> Result<Shown, NoExample> {
-    match block {
-        Some(block) => for_block(spec, solver, budget, block, wanted),
-        None => for_file(spec, solver, budget, wanted.variation),
-    }
+    example_with_patience(spec, solver, budget, &|| PATIENCE, block, wanted)
 }
 
-fn for_file(
+/// Once it has a signal on which the trigger fires, it asks `patience` how long to look for a more
+/// telling one, and then for a tidier one.
+pub fn example_with_patience(
     spec: &Spec,
     solver: &Solver,
     budget: &Budget,
-    variation: usize,
+    patience: &dyn Fn() -> Duration,
+    block: Option<usize>,
+    wanted: Wanted,
 ) -> Result<Shown, NoExample> {
+    let search = Search { solver, budget, patience, required: Vec::new() };
+    match block {
+        Some(block) => for_block(spec, search, block, wanted),
+        None => for_file(spec, search, wanted.variation),
+    }
+}
+
+/// It shows the system at work: as many triggers fire as can be had cheaply.
+fn for_file(spec: &Spec, search: Search, variation: usize) -> Result<Shown, NoExample> {
     if spec.has_errors() {
         return Err(NoExample::Invalid);
     }
-    let required = Constraints::of(spec).formulas;
+    let Constraints { blocks, formulas: required } = Constraints::of(spec);
     let subject = Formula::all(required.clone());
-    let signal =
-        Search { solver, budget, required }.variation(&subject, variation, |_| Vec::new())?;
+    let bodies = blocks.iter().flat_map(|&block| &spec.blocks[block].body);
+    let all = bodies.flat_map(|body| triggers(spec, body)).take(MOST_TRIGGERS_OF_A_FILE);
+    let further = Vec::from_iter(all.map(|trigger| story::working_goals(&trigger)));
+    let wishes = |_| Wishes { further: further.clone(), ..Wishes::default() };
+    let signal = Search { required, ..search }.variation(&subject, variation, wishes)?.signal;
     let example = Example { vars: spec.signals.clone(), ..Example::of(spec, &subject, signal) };
     Ok(Shown {
         example,
         scope: Scope::All,
+        unfired: None,
         caption: "Every requirement holds on this signal.".to_owned(),
     })
 }
 
 fn for_block(
     spec: &Spec,
-    solver: &Solver,
-    budget: &Budget,
+    Search { solver, budget, patience, .. }: Search,
     block: usize,
     mut wanted: Wanted,
 ) -> Result<Shown, NoExample> {
@@ -122,22 +116,30 @@ fn for_block(
     let goal = if wanted.violating { !subject.clone() } else { subject.clone() };
     let mut triggers = triggers(spec, body);
     triggers.truncate(MOST_TRIGGERS);
-    let wishes = |variation| match &triggers[..] {
-        _ if wanted.violating => story::violation_goals(subject),
-        [] => story::waiting_goals(subject),
-        all => all.iter().flat_map(|trigger| story::firing_goals(trigger, variation)).collect(),
+    let wishes = |variation| {
+        let telling = match &triggers[..] {
+            _ if wanted.violating => story::violation_goals(subject),
+            [] => story::waiting_goals(subject),
+            all => all.iter().flat_map(|trigger| story::firing_goals(trigger, variation)).collect(),
+        };
+        let main = triggers.iter().filter(|_| !wanted.violating).map(Trigger::fires).collect();
+        Wishes { main, telling, further: Vec::new() }
     };
 
+    let mut shared_doubt = None;
     let first_attempt = budget.clone().with_share(0.75);
     let find = |required, budget| {
-        Search { solver, budget, required }.variation(subject, wanted.variation, wishes)
+        Search { solver, budget, patience, required }.variation(subject, wanted.variation, wishes)
     };
-    let (signal, scope) = match find(beside_others(&goal), &first_attempt) {
-        Ok(signal) => (signal, Scope::All),
+    let (Found { signal, in_doubt }, scope) = match find(beside_others(&goal), &first_attempt) {
+        Ok(found) => (found, Scope::All),
         Err(NoExample::NoOther) => return Err(NoExample::NoOther),
         Err(why) => match find(vec![goal], budget) {
-            Ok(signal) if why == NoExample::Impossible => (signal, Scope::Alone),
-            Ok(signal) => (signal, Scope::Undecided),
+            Ok(found) if why == NoExample::Impossible => (found, Scope::Alone),
+            Ok(found) => {
+                shared_doubt = Some(why);
+                (found, Scope::Undecided)
+            }
             Err(NoExample::Impossible) if wanted.violating => return Err(NoExample::NeverFails),
             Err(NoExample::Impossible) => return Err(NoExample::NeverHolds),
             Err(why) => return Err(why),
@@ -155,7 +157,7 @@ fn for_block(
     }
     let evaluator = &mut Evaluator::new(&example.signal);
     example.marks = match &triggers[..] {
-        _ if wanted.violating => vec![story::violation_mark(subject, evaluator)],
+        _ if wanted.violating => vec![story::violation_mark(subject, evaluator, example.horizon)],
         [] => Vec::from_iter(story::waiting_mark(subject, evaluator)),
         all => all
             .iter()
@@ -163,16 +165,25 @@ fn for_block(
             .find(|marks| !marks.is_empty())
             .unwrap_or_default(),
     };
-    let caption = caption(spec, block, &example, scope, !triggers.is_empty());
-    Ok(Shown { example, scope, caption })
+    example.horizon = example.marks.iter().fold(example.horizon, |last, mark| last.max(mark.step));
+    let is_unfired = !triggers.is_empty() && example.marks.is_empty();
+    let unfired = in_doubt.filter(|_| is_unfired);
+    let ending = match &unfired {
+        Some(why) => format!("; it is not known whether its trigger can fire: {why}"),
+        None if !is_unfired => String::new(),
+        None => "; its trigger does not fire".to_owned(),
+    };
+    let caption = format!("{}{ending}.", caption(spec, block, &example, scope, shared_doubt));
+    Ok(Shown { example, scope, unfired, caption })
 }
 
+/// `doubt` is why there is no signal on which the others hold too.
 fn caption(
     spec: &Spec,
     block: usize,
     example: &Example,
     scope: Scope,
-    has_trigger: bool,
+    doubt: Option<NoExample>,
 ) -> String {
     let Block { name, kind, .. } = &spec.blocks[block];
     let subject = match kind {
@@ -191,9 +202,12 @@ fn caption(
         Scope::Alone if example.is_violating() => format!(" alone, because {others} allow none"),
         Scope::Alone if kind.constrains() => " alone, because the file is inconsistent".to_owned(),
         Scope::Alone => format!(" alone, because {others} rule it out"),
-        Scope::Undecided => format!(" alone, because none was found in time with {others}"),
+        Scope::Undecided => match doubt {
+            Some(NoExample::Undecided(why)) if why != Undecided::OutOfTime => {
+                format!(" alone, because none was found with {others}: {why}")
+            }
+            _ => format!(" alone, because none was found in time with {others}"),
+        },
     };
-    let unfired =
-        if has_trigger && example.marks.is_empty() { "; its trigger does not fire" } else { "" };
-    format!("{subject}{scope}{unfired}.")
+    subject + &scope
 }

@@ -1,6 +1,6 @@
 //! The phrases that several analyses share.
 
-use super::consistency::Culprits;
+use super::constraints::Culprits;
 use crate::logic::{Var, number};
 use crate::spec::{Diagnostic, Spec};
 
@@ -8,7 +8,7 @@ const MOST_NAMES: usize = 10;
 /// Each member of a conflict links to the others, so this bounds what would be quadratic.
 pub const MOST_LINKS: usize = 100;
 
-pub const NOT_MINIMAL: &str = "a limit was reached, so this set may not be minimal";
+pub const NOT_MINIMAL: &str = "this set may not be minimal";
 
 /// "`a`, `b` and `c`".
 pub fn listed<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {

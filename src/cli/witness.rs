@@ -61,6 +61,7 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     print(text);
     let exit = match shown.scope {
         Scope::Undecided => Exit::Undecided,
+        Scope::All if shown.unfired.is_some() => Exit::Undecided,
         _ if violating => Exit::Success,
         Scope::All if !shown.example.is_violating() => Exit::Success,
         Scope::All | Scope::Alone => Exit::Fault,

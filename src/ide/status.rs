@@ -1,9 +1,23 @@
 //! A report in a few words: for a file, above a block, and in a question's hover.
 
-use crate::analysis::{Report, Status, Verdict, block_names};
+use crate::analysis::{Report, Status, Verdict, block_names, undecided_count};
 use crate::spec::{Block, Spec};
 
-pub fn summary(report: &Report) -> String {
+/// Of the questions that were given up.
+const MOST_NAMED: usize = 5;
+
+pub fn summary(spec: &Spec, report: &Report) -> String {
+    let count = report.given_up().count();
+    if count == 0 || report.verdict == Verdict::Unknown {
+        return verdict(report);
+    }
+    let named = report.given_up().take(MOST_NAMED).map(|open| open.question(spec).replace('`', ""));
+    let more = (count > MOST_NAMED).then(|| format!("and {} more", count - MOST_NAMED));
+    let questions = Vec::from_iter(named.chain(more)).join("; ");
+    format!("{} {}: {questions}.", verdict(report), undecided_count(count))
+}
+
+fn verdict(report: &Report) -> String {
     match (report.verdict, report.conflicts.len()) {
         (Verdict::Consistent, _) => "The requirements can all hold together.".to_owned(),
         (Verdict::Inconsistent, 1) => "Some requirements conflict.".to_owned(),
@@ -47,7 +61,13 @@ fn status(spec: &Spec, report: &Report, done: bool, block: usize) -> String {
         }
         .to_owned(),
         Status::Invalid => "✗ has errors".to_owned(),
-        Status::Undecided => "? undecided".to_owned(),
+        Status::Undecided => match report.open_for(block) {
+            open @ [_, ..] if spec.blocks[block].kind.constrains() => {
+                format!("? consistent, {}", undecided_count(open.len()))
+            }
+            _ => "? undecided".to_owned(),
+        },
+        Status::Consistent if !done => "✓ consistent, checking…".to_owned(),
         Status::Consistent => "✓ consistent".to_owned(),
         Status::Conflicting(conflict) => {
             let members = others(&report.conflicts[*conflict].members);
@@ -63,8 +83,22 @@ fn status(spec: &Spec, report: &Report, done: bool, block: usize) -> String {
     }
 }
 
-/// The answer to a scenario or a property, with the requirements that are responsible.
+/// The answer to a scenario or a property, and which questions about a block are open.
 pub fn answer(spec: &Spec, report: &Report, block: usize) -> Option<String> {
+    let open = report.open_for(block);
+    let given_up = open.chunk_by(|a, b| a.why == b.why).filter_map(|together| {
+        let questions = Vec::from_iter(together.iter().map(|open| open.question(spec)));
+        Some(format!(
+            "It is not known {}: {}.",
+            questions.join(", nor "),
+            together[0].why.as_ref()?
+        ))
+    });
+    let sentences = Vec::from_iter(stated_answer(spec, report, block).into_iter().chain(given_up));
+    (!sentences.is_empty()).then(|| sentences.join(" "))
+}
+
+fn stated_answer(spec: &Spec, report: &Report, block: usize) -> Option<String> {
     Some(match &report.statuses[block] {
         Status::Possible => "This scenario is possible.".to_owned(),
         Status::Impossible(blocks) if blocks.is_empty() => {
@@ -98,7 +132,7 @@ mod tests {
             format!("{name}: {lens}{}\n", answer.unwrap_or_default())
         };
         let lines = String::from_iter((0..spec.blocks.len()).map(line));
-        expected.assert_eq(&format!("{}\n{lines}", summary(&report)));
+        expected.assert_eq(&format!("{}\n{lines}", summary(&spec, &report)));
     }
 
     #[test]

@@ -47,6 +47,6 @@ pub fn quote(spec: &Spec, place: Place) -> String {
 pub fn report(spec: &Spec) -> Report {
     let (solver, budget) = (Solver::default(), Budget::unlimited());
     let mut report = consistency(spec, &solver, &budget);
-    complete(spec, &solver, &budget, &mut report, &mut |_, _| {});
+    complete(spec, &solver, &budget, &Default::default(), &mut report, &mut |_, _| {});
     report
 }

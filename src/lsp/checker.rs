@@ -11,7 +11,7 @@ use super::progress;
 use super::revision::{Findings, Revision};
 use super::session::{Session, in_background};
 use super::workspace::{Job, Turns};
-use crate::analysis::{self, code};
+use crate::analysis::{self, Plan, code};
 use crate::spec::{Diagnostic, Place, Spec};
 
 /// How long squiggles that an edit has put in doubt may stay, in case the check confirms them.
@@ -38,11 +38,11 @@ pub fn analyse(revision: &Revision, spec: &Spec) {
     };
     let mut report = analysis::consistency(spec, solver, &budget());
     share(&report, None);
-    let stages = [analysis::explain_conflicts, analysis::answer_questions];
-    let hidden_faults = settings.hidden_faults.then_some(analysis::find_hidden_faults as _);
-    let budget = budget();
-    for stage in stages.into_iter().chain(hidden_faults).take_while(|_| revision.is_current()) {
-        stage(spec, solver, &budget, &mut report, &mut |report, at| share(report, Some(at)));
+    if revision.is_current() {
+        let edited = if spec.has_errors() { Vec::new() } else { revision.edited_blocks() };
+        let plan = Plan { skips_hidden_faults: !settings.hidden_faults, edited };
+        let observe = &mut |report: &analysis::Report, at| share(report, Some(at));
+        analysis::complete(spec, solver, &budget(), &plan, &mut report, observe);
     }
     share(&report, None);
 }

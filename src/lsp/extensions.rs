@@ -25,6 +25,8 @@ pub struct Status {
     pub message: String,
     /// Whether the analyses that follow the verdict have ended too.
     pub done: bool,
+    /// How many questions were given up.
+    pub undecided: usize,
 }
 
 impl Notification for Status {

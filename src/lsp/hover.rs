@@ -16,7 +16,7 @@ use crate::ide::{self, Part};
 use crate::render::{self, Size, Theme};
 
 /// How long after its search began an example is still waited for.
-const PATIENCE: Duration = Duration::from_millis(750);
+const PATIENCE: Duration = Duration::from_millis(900);
 
 pub async fn hover(
     revision: Arc<Revision>,
@@ -65,11 +65,12 @@ async fn example(
     let deadline = search.started + PATIENCE;
     let is_question = !revision.spec().blocks[block].kind.constrains();
     let is_answered = |report: &Report| !is_question || report.statuses[block] != Status::Unchecked;
-    let report = revision.findings_by(deadline, is_answered).await.report;
+    revision.findings_by(deadline, is_answered).await;
     let shown = match timeout_at(deadline, search.result).await {
         Ok(shown) => Arc::unwrap_or_clone(shown),
         Err(_) => not_yet("Its example is still being found."),
     };
+    let report = revision.findings.borrow().report.clone();
     (report.and_then(|report| ide::answer(revision.spec(), &report, block)), shown)
 }
 

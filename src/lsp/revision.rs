@@ -1,9 +1,10 @@
 //! One state of an open file, with what has been worked out about it so far.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
+use rustc_hash::FxHashSet;
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 use tower_lsp::lsp_types::Url;
@@ -12,6 +13,7 @@ use super::settings::Settings;
 use super::support::Support;
 use super::witness::Searches;
 use crate::analysis::{Progress, Report};
+use crate::logic::Formula;
 use crate::solver::{Budget, Solver};
 use crate::spec::{Disk, FileId, Loader, Memory, SourceFile, Spec};
 use crate::syntax::ast::Statement;
@@ -61,6 +63,8 @@ pub struct Revision {
     open: Arc<[Buffer]>,
     spec: OnceLock<Spec>,
     memory: Memory,
+    /// The blocks of the last revision that had no errors. All revisions of a file share them.
+    last_valid: Arc<Mutex<FxHashSet<Formula>>>,
 }
 
 impl Revision {
@@ -83,6 +87,7 @@ impl Revision {
             open,
             spec: OnceLock::new(),
             memory: last.map(|last| last.memory.clone()).unwrap_or_default(),
+            last_valid: last.map(|last| last.last_valid.clone()).unwrap_or_default(),
         }
     }
 
@@ -91,6 +96,19 @@ impl Revision {
         let Buffer { path, document, .. } = &self.buffer;
         self.spec
             .get_or_init(|| Spec::revised(path.as_deref(), document.clone(), self, &self.memory))
+    }
+
+    /// The blocks whose meaning has changed since this was last asked about the file.
+    pub fn edited_blocks(&self) -> Vec<usize> {
+        let formulas = || self.spec().blocks.iter().flat_map(|block| block.formula());
+        let now = formulas().cloned().collect();
+        let last = &mut *self.last_valid.lock().unwrap_or_else(PoisonError::into_inner);
+        let before = std::mem::replace(last, now);
+        formulas()
+            .zip(0..)
+            .filter(|(formula, _)| !before.contains(formula))
+            .map(|(_, i)| i)
+            .collect()
     }
 
     pub fn is_current(&self) -> bool {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, Shared};
@@ -14,12 +15,15 @@ use tower_lsp::lsp_types::{MessageType, Url};
 use super::extensions::{Format, Subject, Witness, WitnessParams};
 use super::revision::Revision;
 use super::session::{Session, in_background, refusal};
-use crate::analysis::{self, Shown, Wanted};
+use crate::analysis::{Shown, Wanted, example, example_with_patience};
 use crate::ide;
 use crate::render::{self, Size};
 use crate::spec::Spec;
 
 const MOST_REMEMBERED: usize = 64;
+/// A hover's example is improved only until about this long after its search began.
+const HASTE: Duration = Duration::from_millis(700);
+const LEAST_PATIENCE: Duration = Duration::from_millis(30);
 
 /// A search that goes on when its asker stops waiting, until the file changes.
 #[derive(Clone)]
@@ -48,19 +52,26 @@ pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) ->
         searches.clear();
     }
     let start = || {
-        let revision = revision.clone();
+        let (revision, started) = (revision.clone(), Instant::now());
         let task = tokio::spawn(async move {
             let _turn = revision.searches.turns.acquire().await;
             let find = move |revision: &Revision, spec: &Spec| {
                 let budget = revision.budget.clone().with_time(revision.context.settings.timeout);
-                analysis::example(spec, &revision.context.solver, &budget, block, wanted)
-                    .map_err(|why| ide::as_sentence(&why.to_string()))
+                let patience = || (HASTE.saturating_sub(started.elapsed()) / 2).max(LEAST_PATIENCE);
+                let solver = &revision.context.solver;
+                match block {
+                    Some(_) if wanted == Wanted::default() => {
+                        example_with_patience(spec, solver, &budget, &patience, block, wanted)
+                    }
+                    _ => example(spec, solver, &budget, block, wanted),
+                }
+                .map_err(|why| ide::as_sentence(&why.to_string()))
             };
             in_background(&revision, find).await.unwrap_or_else(|error| Err(error.message.into()))
         });
         let result =
             task.map(|ended| Arc::new(ended.unwrap_or_else(|error| Err(error.to_string()))));
-        Search { started: Instant::now(), result: result.boxed().shared() }
+        Search { started, result: result.boxed().shared() }
     };
     searches.entry((block, wanted)).or_insert_with(start).clone()
 }

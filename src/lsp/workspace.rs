@@ -256,9 +256,13 @@ impl OpenFile {
             self.board.verdict.map_or("checking".to_owned(), |verdict| verdict.to_string());
         let (done, now) = (self.board.done, Some((verdict.clone(), self.board.done)));
         if context.support.status && std::mem::replace(&mut self.reported, now.clone()) != now {
-            let message = findings.borrow().report.as_deref().map(ide::summary).unwrap_or_default();
+            let report = findings.borrow().report.clone();
+            let message =
+                report.as_deref().map(|report| ide::summary(self.revision.spec(), report));
+            let undecided = report.map_or(0, |report| report.given_up().count());
+            let message = message.unwrap_or_default();
             let (uri, version) = (buffer.uri.clone(), buffer.version.unwrap_or_default());
-            outbox.notify::<Status>(Status { uri, version, verdict, message, done });
+            outbox.notify::<Status>(Status { uri, version, verdict, message, done, undecided });
         }
     }
 }

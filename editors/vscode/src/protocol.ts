@@ -9,6 +9,8 @@ export interface Status {
   message: string;
   /** Whether the analyses that follow the verdict have ended too. */
   done: boolean;
+  /** How many questions were given up. */
+  undecided: number;
 }
 
 export const statusNotification = new NotificationType<Status>("stlr/status");

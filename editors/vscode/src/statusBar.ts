@@ -11,9 +11,10 @@ interface Look {
 
 const problems = "workbench.actions.view.problems";
 
-const looks: Record<Status["verdict"] | "stopped", Look> = {
+const looks: Record<Status["verdict"] | "unfinished" | "stopped", Look> = {
   checking: { text: "$(sync~spin) Checking" },
   consistent: { text: "$(pass) Consistent", command: "stlr.showWitness" },
+  unfinished: { text: "$(sync~spin) Consistent, still checking", command: "stlr.showWitness" },
   inconsistent: { text: "$(error) Inconsistent", command: problems, background: "error" },
   unknown: { text: "$(question) Undecided", command: problems, background: "warning" },
   invalid: { text: "$(warning) Has errors", command: problems, background: "warning" },
@@ -49,6 +50,12 @@ export function createStatusBar(server: Server): vscode.Disposable {
       show(looks.stopped, "Click to start the server.");
     } else if (status === undefined || status.verdict === "checking") {
       spinner = setTimeout(show, spinnerDelayMs, looks.checking);
+    } else if (status.verdict === "consistent" && status.undecided > 0) {
+      const questions = status.undecided === 1 ? "1 question" : `${String(status.undecided)} questions`;
+      show({ ...looks.unknown, text: `$(question) Consistent, ${questions} undecided` }, status.message);
+    } else if (status.verdict === "consistent" && !status.done) {
+      show(looks.consistent, status.message);
+      spinner = setTimeout(show, spinnerDelayMs, looks.unfinished, status.message);
     } else {
       show(looks[status.verdict], status.message);
     }

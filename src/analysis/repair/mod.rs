@@ -2,23 +2,27 @@
 
 mod site;
 
-use std::path::Path;
 use std::time::Duration;
 
 use dashu_base::Abs;
 use site::{Number, Site, sites};
 
-use super::consistency::Constraints;
+use super::constraints::Constraints;
+use super::edited::edited;
+use super::horizon::endless;
+use super::limit::Limit;
+use super::reach::finite_reach;
 use super::window::least;
 use super::wording::quotable;
 use crate::logic::{Formula, Node, Rational, Step, Var, number};
 use crate::solver::{Answer, Budget, Solver, Undecided};
-use crate::spec::{Edit, FileId, Fix, Loader, SourceFile, Spec};
-use crate::syntax::{Document, ReadError};
+use crate::spec::{Edit, Fix, Spec};
 
 const MOST_REPAIRS: usize = 6;
 /// So that one hard site does not starve the others.
-const TIME_FOR_A_SITE: Duration = Duration::from_secs(1);
+const FOR_A_SITE: Limit = Limit(Duration::from_secs(1));
+/// For whether a repair holds without the horizon too.
+const FOR_NO_END: Limit = Limit(Duration::from_millis(300));
 /// How many units a number with no weakening direction is moved, one at a time.
 const NEARBY: Step = 6;
 /// How many units a threshold may move.
@@ -44,9 +48,16 @@ pub fn repairs(
     let unit = threshold_unit(&sites);
     sites.retain(|site| site.clause.formula.vars().iter().any(|var| clashing.contains(var)));
     let formulas = members.iter().flat_map(|&member| spec.blocks[member].formula());
-    let horizon = formulas.chain(&rest.formulas).map(Formula::horizon).max().unwrap_or(0);
-    let mut search =
-        Search { spec, solver, budget: budget.clone(), unit, horizon, cut_short: None };
+    let horizon = formulas.chain(&rest.formulas).map(finite_reach).max().unwrap_or(0);
+    let mut search = Search {
+        spec,
+        solver,
+        whole: budget,
+        budget: budget.clone(),
+        unit,
+        horizon,
+        cut_short: None,
+    };
 
     let everything = [members, &rest.blocks].concat();
     let (mut whole, mut partial) = (Vec::new(), Vec::new());
@@ -58,7 +69,7 @@ pub fn repairs(
             search.cut_short = Some(why);
             break;
         }
-        search.budget = budget.clone().with_time(TIME_FOR_A_SITE);
+        search.budget = FOR_A_SITE.of(budget);
         let Some(value) = search.smallest(site, members) else { continue };
         match search.beside(site, value.clone(), members, &everything) {
             Some(value) => whole.extend(search.checked(site, &value, &everything, "")),
@@ -91,6 +102,8 @@ fn threshold_unit(sites: &[Site]) -> Rational {
 struct Search<'a> {
     spec: &'a Spec,
     solver: &'a Solver,
+    whole: &'a Budget,
+    /// For the site in hand.
     budget: Budget,
     /// The least change of a threshold on real numbers.
     unit: Rational,
@@ -163,14 +176,15 @@ impl Search<'_> {
         matches!(self.ask(&[!Formula::all(changed)]), Answer::Sat(_)).then_some(value)
     }
 
-    /// The repair and its size relative to the old value, if the blocks hold after it.
+    /// The repair, if the blocks hold after it. It is ranked by whether it leans on the horizon, and
+    /// then by its size relative to the old value.
     fn checked(
         &mut self,
         site: &Site,
         value: &Rational,
         blocks: &[usize],
         caveat: &str,
-    ) -> Option<(Rational, Repair)> {
+    ) -> Option<((bool, Rational), Repair)> {
         let (place, text) = site.text(self.spec, value)?;
         let what = match site.number {
             Number::Lower => "lower bound",
@@ -182,40 +196,29 @@ impl Search<'_> {
             .definition
             .map_or(&self.spec.blocks[site.block].name, |id| &self.spec.symbol(id).name);
         let title = format!("Change the {what} {old}to `{text}` in `{name}`{caveat}");
-        let fix = Fix { title, edits: vec![Edit { place, text }] };
+        let mut fix = Fix { title, edits: vec![Edit { place, text }] };
         let size = (value - site.value()).abs() / (site.value().abs() + Rational::ONE);
-        self.holds_once_edited(&fix, blocks).then_some((size, Repair { block: site.block, fix }))
-    }
-
-    /// Makes the edit in a copy of the text, reads that anew, and asks the solver.
-    fn holds_once_edited(&mut self, fix: &Fix, blocks: &[usize]) -> bool {
-        let mut files = Files(self.spec.files.clone());
-        for Edit { place, text } in &fix.edits {
-            files.0[place.file.0].document.edit(place.span, text);
-        }
-        let root = &files.0[FileId::ROOT.0];
-        let edited = Spec::new(root.path.as_deref(), root.document.clone(), &files);
-        let formulas = blocks.iter().map(|&block| edited.blocks.get(block)?.formula().cloned());
-        let formulas: Option<Vec<_>> = formulas.collect();
-        formulas.is_some_and(|formulas| matches!(self.ask(&formulas), Answer::Sat(_)))
+        let after = edited(self.spec, &fix);
+        let formulas = |spec: &Spec| -> Option<Vec<_>> {
+            blocks.iter().map(|&block| spec.blocks.get(block)?.formula().cloned()).collect()
+        };
+        let Answer::Sat(_) = self.ask(&formulas(&after)?) else { return None };
+        let endless = endless(&after, self.solver).as_ref().and_then(formulas);
+        let lasts = endless.map(|endless| self.solver.decide(&endless, &FOR_NO_END.of(self.whole)));
+        fix.title += match lasts {
+            None | Some(Answer::Sat(_)) => "",
+            Some(Answer::Unsat(_)) => " (holds only up to the horizon)",
+            Some(Answer::Unknown(_)) => " (checked up to the horizon)",
+        };
+        let leans = matches!(lasts, Some(Answer::Unsat(_)));
+        Some(((leans, size), Repair { block: site.block, fix }))
     }
 
     fn ask(&mut self, formulas: &[Formula]) -> Answer {
         let answer = self.solver.decide(formulas, &self.budget);
         if let Answer::Unknown(why) = &answer {
-            self.cut_short = Some(why.clone());
+            self.cut_short = Some(FOR_A_SITE.named(why.clone(), self.whole));
         }
         answer
-    }
-}
-
-/// The files of a specification, as it read them.
-struct Files(Vec<SourceFile>);
-
-impl Loader for Files {
-    fn load(&self, path: &Path) -> Result<Document, ReadError> {
-        let file = self.0.iter().find(|file| file.path.as_deref() == Some(path));
-        file.map(|file| file.document.clone())
-            .ok_or(ReadError::Io(std::io::ErrorKind::NotFound.into()))
     }
 }

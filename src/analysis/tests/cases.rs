@@ -105,7 +105,10 @@ fn conflicts_are_capped_and_the_cap_is_stated() {
     let spec = spec(&String::from_iter((0..12).map(|i| format!("p{i} && !p{i}\n"))));
     let report = analysed(&spec, &Solver::default());
     assert_eq!(report.conflicts.len(), 10);
-    assert_eq!(report.findings[0].message, "there are more conflicts than the 10 shown");
+    assert_eq!(
+        report.notes(&spec)[0].message,
+        "it is not known which of the other requirements conflict too: there are more conflicts than the 10 shown"
+    );
 }
 
 #[test]
@@ -146,16 +149,63 @@ fn a_trigger_that_escapes_only_at_the_horizon_is_noted_and_a_postponed_one_is_no
 }
 
 #[test]
+fn a_nested_trigger_can_be_late_too() {
+    check(
+        "G[0,60] (on -> G[0,2] (go -> F[3,10] x > 9))\nG[0,60] x < 5\nF[0,5] on",
+        expect![[r#"
+        late-trigger [go]: the trigger `go` of `R1` can hold only after step 48, where its response runs past the end of its `always`, because of `R1` and `R2`; check that the response is possible
+    "#]],
+    );
+}
+
+#[test]
+fn a_block_that_is_vacuous_alone_is_blamed_alone() {
+    let spec = spec(
+        "requirement Jams { G[0,5] (key -> lock and not lock) }
+         requirement Beeps { G[0,5] (key -> X beep); G[0,6] not beep }",
+    );
+    let statuses = analysed(&spec, &Solver::default()).statuses;
+    assert_eq!(statuses, [Status::Vacuous(vec![0]), Status::Vacuous(vec![1])]);
+}
+
+#[test]
+fn an_until_that_should_be_strict_is_named_wherever_it_does_harm() {
+    check(
+        "!done U[0,5] done",
+        expect![[r#"
+        conflict [!done U[0,5] done]: `R1` is impossible by itself: it contradicts itself on `done` in steps 0 to 5; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
+            Change `U` to `sU`
+    "#]],
+    );
+    check(
+        "let waits = busy until[1, 5] not busy
+         requirement Waits { G[0,5] (go -> waits); lamp until[0, 9] bell }
+         scenario Ends { (not done) until[0, 3] done }",
+        expect![[r#"
+            vacuous [go]: the trigger `go` of `Waits` can never hold, because its response would be impossible; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
+                Change `until` to `strict_until`
+            scenario-impossible [Ends]: the scenario `Ends` is impossible by itself; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
+        "#]],
+    );
+}
+
+#[test]
 fn a_spent_budget_is_reported_and_proves_nothing() {
     let spec = spec("requirement A { G[0,9] (m -> a) }\nproperty P { m }");
     let (solver, spent) = (Solver::default(), Budget::unlimited().with_time(Default::default()));
     let mut report = consistency(&spec, &solver, &Budget::unlimited());
-    complete(&spec, &Solver::default(), &spent, &mut report, &mut |_, _| {});
-    assert_eq!(report.statuses, [Status::Consistent, Status::Undecided]);
+    complete(&spec, &Solver::default(), &spent, &Plan::default(), &mut report, &mut |_, _| {});
+    assert_eq!(report.statuses, [Status::Undecided, Status::Undecided]);
     assert_eq!(
-        Vec::from_iter(report.findings.iter().map(|finding| finding.code)),
-        [code::UNDECIDED; 2]
+        report.open_codes(&spec),
+        [vec![code::TAUTOLOGY, code::VACUOUS, code::REDUNDANT], vec![code::PROPERTY_FAILS]]
     );
+    let notes =
+        report.diagnostics(&spec).into_iter().map(|d| format!("{:?}: {}\n", d.severity, d.message));
+    expect![[r#"
+        Information: it is not known whether `A` demands anything, nor whether each trigger of `A` can occur, nor whether `A` follows from the others: the time limit was reached
+        Warning: it is not known whether `P` follows: the time limit was reached
+    "#]].assert_eq(&String::from_iter(notes));
 }
 
 #[test]

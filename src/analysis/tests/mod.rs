@@ -3,6 +3,8 @@ mod claims;
 mod conflicts;
 mod random;
 
+use super::conflict::Conflict;
+use super::consistency::explain_conflicts;
 use super::*;
 use crate::spec::Disk;
 use crate::syntax::{Dialect, Document};
@@ -15,7 +17,7 @@ fn spec(text: &str) -> Spec {
 
 fn analysed(spec: &Spec, solver: &Solver) -> Report {
     let mut report = consistency(spec, solver, &Budget::unlimited());
-    complete(spec, solver, &Budget::unlimited(), &mut report, &mut |_, _| {});
+    complete(spec, solver, &Budget::unlimited(), &Plan::default(), &mut report, &mut |_, _| {});
     report
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Analysed, Checked};
-use crate::analysis::Status;
+use crate::analysis::{Status, Verdict};
 use crate::api::{Location, all_diagnostics, conflict_names};
 use crate::cli::draw::severity_name;
 use crate::render;
@@ -23,13 +23,14 @@ pub fn object(checked: &Checked) -> Value {
             return json!({
                 "file": file,
                 "verdict": verdict,
+                "complete": why.verdict != Verdict::Unknown,
                 "conflicts": [],
                 "diagnostics": [diagnostic],
                 "blocks": [],
             });
         }
     };
-    let block = |(block, status): (&Block, &Status)| {
+    let block = |((block, status), open): ((&Block, &Status), Vec<&str>)| {
         let (status, because) = described(status);
         let because = Vec::from_iter(because.iter().map(|&other| &spec.blocks[other].name));
         let mut object = json!({
@@ -37,6 +38,7 @@ pub fn object(checked: &Checked) -> Value {
             "kind": block.kind.keyword(),
             "status": status,
             "because": because,
+            "open": open,
         });
         if let Some((_, example)) = counterexamples.iter().find(|(name, _)| *name == block.name) {
             object["counterexample"] = render::json(example);
@@ -44,12 +46,14 @@ pub fn object(checked: &Checked) -> Value {
         object
     };
     let diagnostics = all_diagnostics(spec, report);
+    let blocks = spec.blocks.iter().zip(&report.statuses).zip(report.open_codes(spec));
     json!({
         "file": file,
         "verdict": report.verdict.to_string(),
+        "complete": report.open.is_empty(),
         "conflicts": conflict_names(spec, report),
         "diagnostics": Vec::from_iter(diagnostics.iter().map(|d| diagnostic(spec, d))),
-        "blocks": Vec::from_iter(spec.blocks.iter().zip(&report.statuses).map(block)),
+        "blocks": Vec::from_iter(blocks.map(block)),
     })
 }
 

@@ -7,18 +7,21 @@ mod text;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use super::input::Reading;
 use super::output::{Exit, Failure, is_coloured, print, show_progress};
 use super::path::name;
 use super::solving::Solving;
 use super::{files, parallel};
-use crate::analysis::{self, Example, Progress, Report, Status, Verdict, Wanted, code};
-use crate::solver::{Budget, Solver};
-use crate::spec::{Diagnostic, Place, Severity, Spec};
+use crate::analysis::{self, Example, Open, Plan, Progress, Report, Status, Verdict, Wanted, code};
+use crate::solver::{Budget, Solver, Undecided};
+use crate::spec::{Diagnostic, Severity, Spec};
 
 /// The code for a file that could not be read at all.
 const UNREADABLE: &str = "unreadable";
+/// It is shorter than the grace that a job gets.
+const LAST_MOMENT: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -125,9 +128,7 @@ fn check(
                 let (verdict, severity) = (Verdict::Unknown, Severity::Warning);
                 return Err(Unchecked { verdict, code: code::UNDECIDED, severity, message });
             };
-            let note =
-                Diagnostic::new(Severity::Information, code::UNDECIDED, Place::default(), message);
-            analysed.report.findings.push(note);
+            analysed.report.give_up(&Undecided::Unsupported(why.to_owned()));
             Ok(analysed)
         }
     }
@@ -144,25 +145,23 @@ fn analyse(
         let (spec, report) = (spec.clone(), report.clone());
         locked(partial).analysed = Some(Analysed { spec, report, counterexamples: Vec::new() });
     };
-    keep(&report);
-    analysis::complete(
-        &spec,
-        solver,
-        budget,
-        &mut report,
-        &mut |report, Progress { done, total }| {
-            locked(partial).progress = (done, total);
-            // Copying the report for each of very many blocks would take quadratic time.
-            if done == 0 || !report.conflicts.is_empty() {
-                keep(report);
-            }
-        },
-    );
+    // A consistent file's report says what is open only once its questions have been put.
+    if report.verdict != Verdict::Consistent {
+        keep(&report);
+    }
+    let observe = &mut |report: &Report, Progress { done, total }| {
+        locked(partial).progress = (done, total);
+        keep(report);
+    };
+    analysis::complete(&spec, solver, budget, &Plan::default(), &mut report, observe);
     keep(&report);
 
     let failing = (0..spec.blocks.len()).filter(|&block| report.statuses[block] == Status::Fails);
     let wanted = Wanted { violating: true, variation: 0 };
+    // The solver remembers a counterexample, so it can be had even when the time is up.
+    let last_moment = Budget::unlimited().with_memory(budget.memory()).with_time(LAST_MOMENT);
     let counterexamples = failing.filter_map(|block| {
+        let budget = if budget.check().is_ok() { budget } else { &last_moment };
         let shown = analysis::example(&spec, solver, budget, Some(block), wanted).ok()?;
         (shown.scope == analysis::Scope::All)
             .then(|| (spec.blocks[block].name.clone(), shown.example))
@@ -183,18 +182,25 @@ impl Checked {
         };
         let of_diagnostic = |diagnostic: &Diagnostic| match diagnostic.severity {
             Severity::Error => Exit::Fault,
-            // What was left unfinished might have found a warning.
-            _ if deny_warnings && diagnostic.code == code::UNDECIDED => Exit::Undecided,
             Severity::Warning if deny_warnings => Exit::Fault,
             _ => Exit::Success,
         };
-        let unanswered = |status: &Status| matches!(status, Status::Undecided | Status::Unchecked);
+        // What was left unfinished might have found a warning. A file with a horizon asks for no
+        // answer beyond it.
+        let matters = |open: &Open| {
+            let is_allowed = |&block: &usize| spec.blocks[block].allows(code::UNDECIDED);
+            let could_warn =
+                open.code != code::HORIZON_ESCAPE && !open.blocks.iter().all(is_allowed);
+            open.was_asked(spec) || (deny_warnings && could_warn)
+        };
+        let open = if report.open.iter().any(matters) { Exit::Undecided } else { Exit::Success };
         let verdict = match report.verdict {
             Verdict::Invalid => Exit::BadInput,
             Verdict::Inconsistent => Exit::Fault,
-            Verdict::Consistent if !report.statuses.iter().any(unanswered) => Exit::Success,
-            Verdict::Consistent | Verdict::Unknown => Exit::Undecided,
+            Verdict::Consistent => Exit::Success,
+            Verdict::Unknown => Exit::Undecided,
         };
+        let verdict = verdict.max(open);
         spec.diagnostics.iter().chain(&report.findings).map(of_diagnostic).fold(verdict, Exit::max)
     }
 }

@@ -1,12 +1,14 @@
 //! A check's result for a person.
 
 use super::{Analysed, Checked};
-use crate::analysis::{Status, block_names, code};
+use crate::analysis::{Status, Verdict, block_names, code, undecided_count};
 use crate::cli::draw::{Drawer, severity_name};
 use crate::cli::output::printable;
 use crate::cli::path::name;
 use crate::render::{self, Size};
 use crate::spec::Severity;
+
+const MOST_LISTED: usize = 200;
 
 pub fn report(checked: &Checked, coloured: bool) -> String {
     let Analysed { spec, report, counterexamples } = match &checked.result {
@@ -23,7 +25,9 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
     // One drawing shows all members of a conflict.
     let conflicts = report.conflicts.iter().map(|conflict| conflict.diagnostic(spec, 0));
     let others = spec.diagnostics.iter().chain(&report.findings).cloned();
-    let mut diagnostics = Vec::from_iter(conflicts.chain(others));
+    // The other open questions are listed at the end.
+    let unanswered = report.notes(spec).into_iter().filter(|n| n.severity == Severity::Warning);
+    let mut diagnostics = Vec::from_iter(conflicts.chain(others).chain(unanswered));
     diagnostics.sort_by_key(|diagnostic| diagnostic.place);
 
     let (mut drawer, mut text) = (Drawer::new(spec, coloured), String::new());
@@ -45,8 +49,19 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
         };
         text += &printable(&format!("{} `{}` {answer}\n", block.kind.keyword(), block.name));
     }
+    let open = if report.verdict == Verdict::Unknown { &[] } else { &report.open[..] };
+    for open in open.iter().take(MOST_LISTED) {
+        let why = open.why.as_ref().map(|why| format!(": {why}")).unwrap_or_default();
+        text += &printable(&format!("undecided: {}{why}\n", open.question(spec)));
+    }
+    if let Some(more @ 1..) = open.len().checked_sub(MOST_LISTED) {
+        text += &format!("undecided: {more} more, which `--format json` lists\n");
+    }
 
     text += &printable(&format!("{}: {}", name(Some(&checked.path)), report.verdict));
+    if !open.is_empty() {
+        text += &format!(", {}", undecided_count(open.len()));
+    }
     for severity in [Severity::Error, Severity::Warning] {
         match diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count() {
             0 => {}

@@ -59,7 +59,7 @@ fn scenarios_and_properties_decide_the_exit_status() {
     let run = with("scenario S { request }\nproperty P { request -> F[0,9] grant }").exits(0);
     assert_eq!(
         run.json()["blocks"][2],
-        json!({"name": "P", "kind": "property", "status": "holds", "because": ["Answer"]})
+        json!({"name": "P", "kind": "property", "status": "holds", "because": ["Answer"], "open": []})
     );
     let run = with("scenario S { request and G[0,9] !grant }").exits(1);
     assert_eq!(run.diagnostics("scenario-impossible")[0]["block"], "S");

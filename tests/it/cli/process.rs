@@ -39,6 +39,25 @@ fn a_block_of_an_undecided_file_still_gets_an_example() {
 }
 
 #[test]
+fn what_was_not_finished_is_named_and_holds_up_nothing_easy() {
+    let text = format!(
+        "requirement Guard {{ go -> ({}) }}\nrequirement Low {{ x < 1 }}\nrequirement Lax {{ x < 2 }}
+         property Cold {{ x < 0 }}",
+        hard()
+    );
+    let report = pipe("check - --timeout 3 --format json", &text).exits(1).json();
+    let [guard, _, lax, cold] = [0, 1, 2, 3].map(|index| &report["blocks"][index]);
+    assert!(report["complete"] == false && guard["status"] == "undecided", "{report}");
+    assert_eq!(guard["open"], serde_json::json!(["vacuous"]));
+    assert!(lax["status"] == "redundant" && cold["counterexample"].is_object(), "{report}");
+    pipe("check - --timeout 3", &text)
+        .says("undecided: whether each trigger of `Guard` can occur: the time limit was reached")
+        .says(": consistent, 1 question undecided, 1 error, 1 warning");
+    let run = pipe("witness - --for Guard --timeout 3", &text).exits(3);
+    run.says("it is not known whether its trigger can fire");
+}
+
+#[test]
 fn the_timeout_covers_input_that_never_ends() {
     let folder = Folder::with(&[]);
     for command in ["sat", "check"] {

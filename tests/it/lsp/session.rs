@@ -209,3 +209,18 @@ fn includes_follow_unsaved_buffers_and_the_disk() {
         .wait(PUBLISH, |params| params["uri"] == common.uri && params["diagnostics"] == json!([]));
     assert_eq!(verdict(&mut client), "consistent");
 }
+
+#[test]
+fn a_question_that_was_given_up_shows_in_the_status_the_lens_and_the_hover() {
+    let hard = hard_requirement().replace("Hard {", "Guard { go -> ((").replace(";\n", ") and (");
+    let mut client = Client::start(json!({}), json!({ "timeout": 3 }));
+    let text = format!("signal go: bool\n{}", hard.replace("\n}", "))}"));
+    let buffer = client.open("untitled:1", &text);
+    let status = client.wait("stlr/status", |status| status["done"] == true);
+    assert!(status["verdict"] == "consistent" && status["undecided"] != 0, "{status}");
+    assert!(status["message"].to_string().contains("each trigger of Guard"), "{status}");
+    let lenses = client.request("textDocument/codeLens", buffer.at("Guard"));
+    assert!(lenses[0]["command"]["title"].to_string().contains("undecided"), "{lenses}");
+    let shown = hover(&mut client, &buffer, "Guard");
+    assert!(shown.contains("whether each trigger") && !shown.contains("does not fire"), "{shown}");
+}

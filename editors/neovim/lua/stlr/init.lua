@@ -55,11 +55,15 @@ function M.export(path, overwrite)
   end)
 end
 
----The buffer's verdict, for a status line. It is empty in other kinds of buffer.
+---The buffer's verdict and how many questions are undecided, for a status line. It is empty in other kinds of buffer.
 ---@param buffer? integer
 ---@return string
 function M.status(buffer)
-  return vim.tbl_get(vim.b[buffer or 0].stlr_status or {}, 'verdict') or ''
+  local status = vim.b[buffer or 0].stlr_status --[[@as stlr.Status?]]
+  if status and status.verdict == 'consistent' and status.undecided > 0 then
+    return ('consistent, %d undecided'):format(status.undecided)
+  end
+  return status and status.verdict or ''
 end
 
 ---@param status stlr.Status

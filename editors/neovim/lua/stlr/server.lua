@@ -6,6 +6,7 @@
 ---@field verdict 'checking'|'consistent'|'inconsistent'|'unknown'|'invalid'
 ---@field message string
 ---@field done boolean Whether the analyses that follow the verdict have ended too.
+---@field undecided integer How many questions were given up.
 
 ---Names a signal. With neither a block nor a position, it is an example of the whole file.
 ---@class stlr.Subject
