@@ -2,9 +2,9 @@
 //!
 //! Floats give its size. Wherever rounding could have changed its sign, exact numbers decide.
 
-use super::Trace;
 use super::cell::Cell;
 use super::series::{Margin, Series};
+use super::trace::Trace;
 use crate::logic::{FOREVER, Part, Rational, Relation, Sort, Step, Term};
 
 /// Far more than the rounding error of any term, as a part of its magnitude.

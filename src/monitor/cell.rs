@@ -55,13 +55,23 @@ impl Cell {
         read.ok_or_else(|| Self::advice(text, decimal_comma).to_owned())
     }
 
+    /// Whether this is a number whose comma cannot mark thousands, as that of `1,500` can.
+    pub fn has_decimal_comma(text: &str) -> bool {
+        let number = text.trim_end_matches(char::is_alphabetic).trim_end();
+        let Some((whole, fraction)) = number.split_once(',') else { return false };
+        let whole = whole.trim_start_matches(['-', '+', '−']);
+        let is_grouped =
+            (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3;
+        !is_grouped && Self::number(number, true).is_ok()
+    }
+
     /// What to do about text that is not a number.
     fn advice(text: &str, decimal_comma: bool) -> &'static str {
         let digits = text.replace([',', '.', ' ', '\u{a0}', '\u{202f}', '\''], "");
         if Self::short(digits.as_bytes(), b'.').is_none() {
             "write a number of at most 1000 digits, such as 1.5, 2e-3 or 1/3, with no unit"
         } else if decimal_comma && text.contains('.') {
-            "with --decimal-comma a number cannot hold a point"
+            "commas mark this trace's decimals, so a number cannot hold a point"
         } else if !decimal_comma && text.contains(',') {
             "its comma may mark decimals or thousands; pass --decimal-comma, or save the numbers \
              with a decimal point and no thousands separator"
@@ -94,6 +104,18 @@ impl Cell {
             digits: if text[0] == b'-' { -digits } else { digits },
             exponent,
         })
+    }
+
+    /// Whether they are one number, however each is written.
+    pub fn equals(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Decimal { exponent: ours, .. }, Self::Decimal { exponent: theirs, .. })
+                if ours == theirs =>
+            {
+                self == other
+            }
+            _ => self.exact() == other.exact(),
+        }
     }
 
     pub fn exact(&self) -> Rational {

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::atom;
 use super::series::{Margin, Series};
-use super::{Trace, atom};
-use crate::logic::{Binary, Formula, Interval, Node, Step, Unary};
+use super::trace::Trace;
+use crate::logic::{Binary, FOREVER, Formula, Interval, Node, Step, Unary};
 
 /// What to take for an atom that reads past the last row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,6 +14,10 @@ pub enum Future {
     /// Whatever suits the formula, which gives an upper bound on its margin.
     Best,
     Worst,
+    /// The worst, except that what must hold for ever counts as met if it has held so far.
+    SoFar,
+    /// The same for an operand that is negated.
+    SoFarNegated,
 }
 
 impl Future {
@@ -21,6 +26,31 @@ impl Future {
             Self::LastRowHolds => self,
             Self::Best => Self::Worst,
             Self::Worst => Self::Best,
+            Self::SoFar => Self::SoFarNegated,
+            Self::SoFarNegated => Self::SoFar,
+        }
+    }
+
+    /// The bound that `SoFar` or its negation takes for a formula as a whole, if it takes one.
+    fn bound_for(self, formula: &Formula) -> Option<Self> {
+        let plain = match self {
+            Self::SoFar => Self::Worst,
+            Self::SoFarNegated => Self::Best,
+            _ => return None,
+        };
+        match formula.node() {
+            _ if formula.horizon() != FOREVER => Some(plain),
+            Node::Unary(Unary::Historically | Unary::Once, ..)
+            | Node::Binary(Binary::Since, ..) => None,
+            Node::Unary(_, interval, _) | Node::Binary(_, interval, _)
+                if interval.hi != FOREVER =>
+            {
+                None
+            }
+            Node::Unary(Unary::Always, ..)
+            | Node::Binary(Binary::Release | Binary::StrictRelease, ..) => Some(Self::Best),
+            Node::Unary(..) | Node::Binary(..) => Some(Self::Worst),
+            _ => None,
         }
     }
 }
@@ -29,19 +59,24 @@ type Key<'a> = (&'a Formula, Future);
 
 pub struct Margins<'a> {
     trace: &'a Trace,
+    /// Future intervals are cut to this width.
+    widest: Step,
     known: FxHashMap<Key<'a>, Series<Margin>>,
 }
 
 impl<'a> Margins<'a> {
-    pub fn new(trace: &'a Trace) -> Self {
-        Self { trace, known: FxHashMap::default() }
+    pub fn new(trace: &'a Trace, widest: Step) -> Self {
+        Self { trace, widest, known: FxHashMap::default() }
     }
 
     /// The margin at step 0, for which an outer `always` needs no sliding window.
     pub fn at_start(&mut self, formula: &'a Formula, future: Future) -> Margin {
         match formula.node() {
-            Node::Unary(Unary::Always, interval, operand) => {
-                self.of(operand, future).during(*interval).fold(Margin::certain(true), Margin::min)
+            Node::Unary(Unary::Always, interval, operand)
+                if future.bound_for(formula).is_none() =>
+            {
+                let interval = self.cut(*interval);
+                self.of(operand, future).during(interval).fold(Margin::certain(true), Margin::min)
             }
             _ => *self.of(formula, future).at(0),
         }
@@ -63,7 +98,21 @@ impl<'a> Margins<'a> {
         &self.known[&(formula, future)]
     }
 
+    fn cut(&self, Interval { lo, hi }: Interval) -> Interval {
+        Interval::new(lo, hi.min(lo.saturating_add(self.widest)))
+    }
+
     fn combine(&self, (formula, future): Key<'a>) -> Series<Margin> {
+        if let Some(bound) = future.bound_for(formula) {
+            let margins = self.known[&(formula, bound)].clone();
+            // Nothing has held so far at a step that has not come.
+            return match formula.horizon() {
+                FOREVER => {
+                    margins.ending_in(self.trace.end + 1, Margin::certain(future != Future::SoFar))
+                }
+                _ => margins,
+            };
+        }
         let of = |operand| &self.known[&(operand, future)];
         let negated = |operand| &self.known[&(operand, future.opposite())];
         let constant = |holds| Series::constant(Margin::certain(holds));
@@ -84,13 +133,18 @@ impl<'a> Margins<'a> {
             Node::Or(parts) => parts.iter().fold(constant(false), |any, part| any.or(of(part))),
             Node::Implies([p, q]) => negated(p).implies(of(q)),
             Node::Iff([p, q]) => negated(p).implies(of(q)).and(&negated(q).implies(of(p))),
-            Node::Unary(operator, Interval { lo, hi }, operand) => match operator {
-                Unary::Eventually => of(operand).within(*lo, *hi),
+            Node::Unary(operator, interval @ Interval { lo, hi }, operand) => match operator {
+                Unary::Eventually => of(operand).within(*lo, self.cut(*interval).hi),
                 Unary::Once => of(operand).within(-hi, -lo),
-                Unary::Always => of(operand).throughout(*lo, *hi),
+                Unary::Always => of(operand).throughout(*lo, self.cut(*interval).hi),
                 Unary::Historically => of(operand).throughout(-hi, -lo),
             },
-            Node::Binary(operator, interval, [p, q]) => binary(*operator, *interval, of(p), of(q)),
+            Node::Binary(Binary::Since, interval, [p, q]) => {
+                binary(Binary::Since, *interval, of(p), of(q))
+            }
+            Node::Binary(operator, interval, [p, q]) => {
+                binary(*operator, self.cut(*interval), of(p), of(q))
+            }
         }
     }
 
@@ -113,15 +167,20 @@ impl<'a> Margins<'a> {
 
 /// The operands' margins that a formula's are made from.
 fn needs((formula, future): Key<'_>) -> impl Iterator<Item = Key<'_>> {
-    let operands = formula.node().operands();
+    let bound = future.bound_for(formula);
+    let operands = if bound.is_some() { &[] } else { formula.node().operands() };
     let (plain, negated) = match formula.node() {
         Node::Not(_) => operands.split_at(0),
-        Node::Implies(_) => (&operands[1..], &operands[..1]),
+        Node::Implies(_) if bound.is_none() => (&operands[1..], &operands[..1]),
         Node::Iff(_) => (operands, operands),
         _ => operands.split_at(operands.len()),
     };
     let negated = negated.iter().map(move |operand| (operand, future.opposite()));
-    plain.iter().map(move |operand| (operand, future)).chain(negated)
+    plain
+        .iter()
+        .map(move |operand| (operand, future))
+        .chain(negated)
+        .chain(bound.map(|bound| (formula, bound)))
 }
 
 fn binary(
@@ -130,13 +189,13 @@ fn binary(
     p: &Series<Margin>,
     q: &Series<Margin>,
 ) -> Series<Margin> {
-    let Interval { lo, hi } = interval;
+    let (lo, width) = (interval.lo, interval.width());
     let dual = |of| binary(of, interval, &p.not(), &q.not()).not();
     match operator {
-        Binary::StrictUntil => p.until(q, hi - lo).within(lo, lo),
-        Binary::Until => p.throughout(0, lo).and(&p.until(&p.and(q), hi - lo).within(lo, lo)),
-        Binary::Since if lo == 0 => p.since(q, hi),
-        Binary::Since => p.throughout(1 - lo, 0).and(&p.since(q, hi - lo).within(-lo, -lo)),
+        Binary::StrictUntil => p.until(q, width).within(lo, lo),
+        Binary::Until => p.throughout(0, lo).and(&p.until(&p.and(q), width).within(lo, lo)),
+        Binary::Since if lo == 0 => p.since(q, width),
+        Binary::Since => p.throughout(1 - lo, 0).and(&p.since(q, width).within(-lo, -lo)),
         Binary::Release => dual(Binary::Until),
         Binary::StrictRelease => dual(Binary::StrictUntil),
     }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::ops::Neg;
 
 use crate::logic::{FOREVER, Interval, Step};
+use crate::signal::Cycle;
 
 /// Each value holds from its step until the next. The first step is 0.
 #[derive(Clone, Debug)]
@@ -72,6 +73,25 @@ impl<T: PartialEq> Series<T> {
         if self.runs.last().is_none_or(|last| last.1 != value) {
             self.runs.push((step, value));
         }
+    }
+}
+
+impl<T: Clone + PartialEq> Series<T> {
+    /// Repeats the cycle at least up to `end`; none if that adds more than `most` runs.
+    pub fn unrolled(&self, cycle: Cycle, end: Step, most: usize) -> Option<Self> {
+        let [first, after] = [cycle.start, cycle.end() - 1]
+            .map(|step| self.runs.partition_point(|run| run.0 <= step));
+        let (mut unrolled, changes) =
+            (Self { runs: self.runs[..after].to_vec() }, &self.runs[first..after]);
+        let rounds = if changes.is_empty() { 0 } else { (end - cycle.start) / cycle.period };
+        if rounds.max(1) - 1 > (most / changes.len().max(1)) as Step {
+            return None;
+        }
+        for shift in (1..=rounds).map(|round| round * cycle.period) {
+            unrolled.set_from(cycle.start + shift, self.at(cycle.start).clone());
+            changes.iter().for_each(|(step, value)| unrolled.set_from(step + shift, value.clone()));
+        }
+        Some(unrolled)
     }
 }
 
@@ -165,7 +185,8 @@ impl Series<Margin> {
     /// At each step t, the best margin in `[t + from, t + to]`, of the steps that exist.
     pub fn within(&self, from: Step, to: Step) -> Self {
         let enters = |run: usize| self.runs.get(run).map_or(FOREVER, |run| run.0 - to);
-        let leaves = |run: usize| self.runs.get(run + 1).map_or(FOREVER, |next| next.0 - from);
+        let leaves =
+            |run: usize| self.runs.get(run + 1).map_or(FOREVER, |next| next.0.saturating_sub(from));
         // The runs in the window that no later one beats, so the best is in front.
         let mut window = VecDeque::new();
         let (mut best, mut next, mut step) = (Self::default(), 0, 0);

@@ -1,7 +1,8 @@
 use super::*;
-use crate::logic::{Rational, Relation, Sort, Term};
+use crate::logic::{Formula, Rational, Relation, Sort, Term, Var};
 use crate::spec::Clock;
 
+mod endless;
 mod reading;
 mod semantics;
 

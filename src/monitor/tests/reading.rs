@@ -27,9 +27,47 @@ fn every_way_of_saving_gives_the_same_trace() {
         "time,x,on,mode\n12:00:59.9,1.5,0,idle\n12:01:00.2,-2,1,busy\n",
         "time (ns),x,on,mode\n1700000000000000000,1.5,0,idle\n1700000000300000000,-2,1,busy\n",
         "time,x,on,mode\r\n[ms],m,-,-\r\n0,1.5,0,idle\r\n300,-2,1,busy\r\n",
+        "time (s);x;on;mode\n0;1,5;0;idle\n0,3;-2,000;1;busy\n",
+        "time,x,on,mode\n0,\"1,5\",0,idle\n3,-2,1,busy\n",
+        "time,x,on,mode\n0,1.5,,idle\n0,,0,\n1,,,\n2\n3,-2,1,busy\n",
+        "# x,on,mode\n@2 1.5,0,idle\n@3 -2,1,busy\n",
         "x,on,mode\n1.5,0,idle\n1.5,0,idle\n1.5,0,idle\n-2,1,busy\n",
     ] {
         assert_eq!(changes(text), "1.5@0 -2@3 0@0 1@3 0@0 1@3 end 3", "{text}");
+    }
+}
+
+#[test]
+fn a_title_is_matched_as_an_import_names_it_and_serves_one_signal() {
+    let value = |title: &str, names: &[&str]| {
+        let vars = Vec::from_iter(names.iter().map(|name| Var::signal(name, Sort::Real)));
+        let trace = read(&format!("other,{title},last\n1,2,3"), &vars);
+        trace.map(|trace| trace.columns[&vars[0]].at(0).rounded()).ok()
+    };
+    for (title, name) in [
+        ("arr1[0],arr1[1]", "arr1_0"),
+        ("arr1[0] (m)", "arr1[0]"),
+        ("/robot/speed", "robot_speed"),
+        ("a.value", "a_value"),
+        ("until", "until_"),
+        ("gain [1]", "gain"),
+    ] {
+        assert_eq!(value(title, &[name]), Some(2.0), "{title}");
+    }
+    assert_eq!(value("arr[0]", &["arr"]), None);
+    assert_eq!(value("-x", &["x"]), None);
+    assert_eq!(value("state", &["STATE", "state"]), None);
+    assert_eq!(value("State", &["STATE", "state"]), None);
+}
+
+#[test]
+fn given_names_stand_for_a_header_or_replace_one() {
+    let mut dialect = Dialect::default();
+    dialect.columns = ["time (s)", "", "x"].map(String::from).into();
+    for text in ["0,9,1.5\n0.3,9,2", "# run 7\n0;9;1,5\n0,3;9;2", "a\tb\tc\n0\t9\t1.5\n0.3\t9\t2"] {
+        let trace =
+            Trace::read(text, &vars()[..1], &Clock::new("1/10".parse().ok()), &dialect).unwrap();
+        assert_eq!((trace.rows, trace.end, trace.columns[&vars()[0]].at(2).rounded()), (2, 3, 1.5));
     }
 }
 
@@ -54,9 +92,16 @@ fn what_cannot_be_read_is_named_with_its_line() {
         (row("1,NaN,0,idle"), 4, "cannot read `NaN` as `x`"),
         (row("1,1e999999999,0,idle"), 4, "at most 1000 digits"),
         (row("1,1/0,0,idle"), 4, "cannot read `1/0`"),
-        (row("1,\"1,5\",0,idle"), 4, "--decimal-comma"),
+        (row("1,\"1,500\",0,idle"), 4, "--decimal-comma"),
         (row("1,1,5,0,idle"), 4, "decimal commas"),
-        (row("1,,0,idle"), 4, "`x` has no value"),
+        (row("1,\"1,5\",0,idle\n2,1.500,0,idle"), 5, "cannot hold a point"),
+        ("time,x,on,mode\n0,,0,idle\n1,1,0,idle".into(), 2, "`x` has no value at the start"),
+        (row(",1,0,idle"), 4, "no time"),
+        ("0,1,0,idle\n".into(), 1, "--columns"),
+        ("x,on,mode\n@3 1,0,idle\n@3 1,0,idle".into(), 3, "later than the row before"),
+        (row("# loop start=0 period=0"), 4, "write a loop as"),
+        (row("# loop start=0 period=1\n1,1,0,idle"), 5, "put that line last"),
+        (row("2,5,0,idle\n# loop start=0 period=2"), 5, "do not repeat"),
         (row("1,1,2,idle"), 4, "true or false"),
         (row("1,1,0,asleep"), 4, "one of idle, busy"),
         (row("#N/A,1,0,idle"), 4, "cannot read `#N/A`"),

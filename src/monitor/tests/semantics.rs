@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::analysis::Example;
-use crate::logic::{Binary, Node, Part, Step};
+use crate::logic::{Binary, Interval, Node, Part, Step, Unary};
 use crate::signal::{Evaluator, Signal, Track};
 use crate::solver::testing::{Generator, reference, seeds};
 
@@ -50,7 +50,8 @@ fn a_held_trace_has_the_truth_of_the_reference_and_the_defined_margin() {
             &mut Generator { long: 4, extended: true, numbers: true, ..Generator::new(seed) };
         let formula = generator.formula(3);
         let signal = random_signal(&formula, &Signal::default(), 0, generator);
-        let Finding { outcome, margin } = monitor(&formula, &recorded(&formula, &signal, 19), true);
+        let Finding { outcome, margin, .. } =
+            monitor(&formula, &recorded(&formula, &signal, 19), true);
         assert_ne!(outcome, Outcome::Inconclusive);
         assert_eq!(outcome == Outcome::Satisfied, reference::holds(&formula, &signal), "{seed}");
         assert_eq!(margin, robustness(&formula, &signal, 0), "{seed}");

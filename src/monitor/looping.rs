@@ -1,0 +1,58 @@
+//! How much of a trace that loops for ever decides a formula.
+//!
+//! The margins of every sub-formula repeat with the loop once its past operators see only the loop.
+//! So no future operator need look further than one round past that step.
+
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Binary, FOREVER, Formula, Interval, Node, Step, Unary};
+use crate::signal::Cycle;
+
+pub struct Extent {
+    /// No future interval need be wider than this.
+    pub widest: Step,
+    /// With such intervals, the last step that matters.
+    pub end: Step,
+}
+
+impl Extent {
+    pub fn of(formula: &Formula, Cycle { start, period }: Cycle) -> Self {
+        let back = depth(
+            formula,
+            -1,
+            |Interval { lo, hi }| if hi == FOREVER { lo + 2 * period } else { hi },
+        );
+        let widest = back.saturating_add(start + period);
+        Self {
+            widest,
+            end: depth(formula, 1, |interval| interval.hi.min(interval.lo.saturating_add(widest))),
+        }
+    }
+}
+
+/// The furthest that nested operators look in one direction of time, 1 or -1.
+fn depth(formula: &Formula, direction: Step, reach: impl Fn(Interval) -> Step) -> Step {
+    let mut depths = FxHashMap::<&Formula, Step>::default();
+    for part in Formula::bottom_up([formula]) {
+        let own = match part.node() {
+            Node::Compare(term, _) => {
+                term.reads().iter().map(|read| read.offset * direction).fold(0, Step::max)
+            }
+            Node::Unary(Unary::Historically | Unary::Once, interval, _)
+            | Node::Binary(Binary::Since, interval, _) => {
+                if direction < 0 {
+                    reach(*interval)
+                } else {
+                    0
+                }
+            }
+            Node::Unary(_, interval, _) | Node::Binary(_, interval, _) if direction > 0 => {
+                reach(*interval)
+            }
+            _ => 0,
+        };
+        let below = part.node().operands().iter().map(|operand| depths[operand]).max();
+        depths.insert(part, own.saturating_add(below.unwrap_or(0)));
+    }
+    depths[formula]
+}
