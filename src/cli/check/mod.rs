@@ -1,6 +1,7 @@
 //! `stlr check`: every diagnostic of some files.
 
 mod json;
+mod rules;
 mod sarif;
 mod text;
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use super::rules::rule;
 use super::{Analysed, Checked};
 use crate::api::{Location, all_diagnostics};
 use crate::cli::draw::severity_name;
@@ -15,7 +16,7 @@ const SCHEMA: &str =
 
 pub fn log(results: Vec<Value>) -> Value {
     let codes = BTreeSet::from_iter(results.iter().filter_map(|result| result["ruleId"].as_str()));
-    let rules = Vec::from_iter(codes.into_iter().map(|code| json!({"id": code})));
+    let rules = Vec::from_iter(codes.into_iter().map(descriptor));
     let driver = json!({"name": "stlr", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
     json!({
         "$schema": SCHEMA,
@@ -26,6 +27,16 @@ pub fn log(results: Vec<Value>) -> Value {
             "newlineSequences": ["\r\n", "\n", "\r"],
             "results": results,
         }],
+    })
+}
+
+fn descriptor(code: &str) -> Value {
+    let Some((summary, help)) = rule(code) else { return json!({"id": code}) };
+    json!({
+        "id": code,
+        "shortDescription": {"text": summary},
+        "fullDescription": {"text": format!("{summary} {help}")},
+        "help": {"text": help, "markdown": format!("**{summary}** {help}")},
     })
 }
 
@@ -103,12 +114,44 @@ fn region(at: &Location) -> Value {
 /// A relative path stays relative, so that it can be matched with a repository.
 fn artifact(path: Option<&Path>) -> Value {
     let path = path.unwrap_or(Path::new("-"));
-    let path = path.strip_prefix(".").unwrap_or(path);
-    let encoded = path.as_os_str().as_encoded_bytes().iter().map(|&byte| match char::from(byte) {
-        separator if std::path::is_separator(separator) => "/".to_owned(),
-        plain if plain.is_ascii_alphanumeric() || "-._~".contains(plain) => plain.to_string(),
+    let bytes = path.strip_prefix(".").unwrap_or(path).as_os_str().as_encoded_bytes();
+    json!({"uri": uri(bytes, cfg!(windows))})
+}
+
+fn uri(path: &[u8], is_windows: bool) -> String {
+    let encoded = path.iter().map(|&byte| match char::from(byte) {
+        '\\' if is_windows => "/".to_owned(),
+        plain if plain.is_ascii_alphanumeric() || "/-._~".contains(plain) => plain.to_string(),
         _ => format!("%{byte:02X}"),
     });
-    let scheme = if path.has_root() { "file://" } else { "" };
-    json!({"uri": scheme.to_owned() + &String::from_iter(encoded)})
+    let path = String::from_iter(encoded);
+    if !is_windows {
+        return if path.starts_with('/') { format!("file://{path}") } else { path };
+    }
+    let path = path.replacen("//%3F/UNC/", "//", 1).replacen("//%3F/", "", 1);
+    match path.split_once("%3A/") {
+        Some((drive, rest)) if drive.len() == 1 => format!("file:///{drive}:/{rest}"),
+        _ if path.starts_with("//") => format!("file:{path}"),
+        _ if path.starts_with('/') => format!("file://{path}"),
+        _ => path,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_on_windows_keeps_its_drive_or_its_server() {
+        for (path, expected) in [
+            (r"C:\my specs\a.stlr", "file:///C:/my%20specs/a.stlr"),
+            (r"\\?\C:\a.stlr", "file:///C:/a.stlr"),
+            (r"\\host\share\a.stlr", "file://host/share/a.stlr"),
+            (r"\\?\UNC\host\share\a.stlr", "file://host/share/a.stlr"),
+            (r"specs\a.stlr", "specs/a.stlr"),
+        ] {
+            assert_eq!(uri(path.as_bytes(), true), expected);
+        }
+        assert_eq!(uri(br"C:\a", false), "C%3A%5Ca");
+    }
 }

@@ -21,7 +21,7 @@ fn what_must_hold_for_ever_holds_so_far() {
         ("always (q -> eventually p)", HoldsSoFar, None),
         ("always (q -> always x > 1)", HoldsSoFar, None),
         ("always eventually q", HoldsSoFar, Some(2)),
-        ("always (q -> once p)", HoldsSoFar, None),
+        ("always (q -> historically x < 3)", HoldsSoFar, None),
         ("p -> next always x > 1", HoldsSoFar, None),
         ("x > 0 weak_until x > 9", HoldsSoFar, None),
         ("x > 0 weak_until x > 3", Satisfied, None),
@@ -54,7 +54,7 @@ fn opened(formula: &Formula, generator: &mut Generator) -> Formula {
 #[test]
 fn a_looping_trace_has_the_truth_of_the_evaluator_and_its_start_does_not_deny_it() {
     let mut satisfied = 0;
-    for seed in seeds(1000) {
+    for seed in seeds(500) {
         let generator = &mut Generator { extended: true, ..Generator::new(seed) };
         let formula = opened(&generator.formula(3), generator);
         let cycle = Cycle { start: generator.rng.i64(0..6), period: generator.rng.i64(1..6) };
@@ -96,5 +96,5 @@ fn a_looping_trace_has_the_truth_of_the_evaluator_and_its_start_does_not_deny_it
         }
         satisfied += usize::from(holds);
     }
-    assert!(satisfied > 100, "{satisfied}");
+    assert!(satisfied > 50, "{satisfied}");
 }

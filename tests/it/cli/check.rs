@@ -114,7 +114,12 @@ fn sarif_has_rules_regions_links_and_fixes() {
     let log =
         Folder::with(&[("my specs/a.stlr", CLASH)]).run("check . --format sarif").exits(1).json();
     assert_eq!(log["version"], "2.1.0");
-    assert_eq!(log["runs"][0]["tool"]["driver"]["rules"], json!([{"id": "conflict"}]));
+    let [rule] = &log["runs"][0]["tool"]["driver"]["rules"].as_array().unwrap()[..] else {
+        panic!()
+    };
+    assert_eq!(rule["id"], "conflict");
+    assert_eq!(rule["shortDescription"]["text"], "Requirements cannot all hold together.");
+    assert!(rule["help"]["text"].as_str().unwrap().contains("stlr isolate"));
     let result = &log["runs"][0]["results"][0];
     let location = json!({
         "artifactLocation": {"uri": "my%20specs/a.stlr"},
