@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::constraints::Constraints;
 use crate::logic::Binary;
-use crate::spec::{Block, Edit, FileId, Place, Spec, Symbol, SymbolKind};
+use crate::spec::{Block, Edit, FileId, Meaning, Place, Spec, Symbol, SymbolKind};
 use crate::syntax::{Dialect, Span, Temporal, TokenKind};
 
 /// A self-contained `.stlr` file with just these blocks, their comments and what they need.
@@ -50,6 +50,7 @@ fn declarations(spec: &Spec, blocks: &[&Block]) -> Vec<String> {
         let used = declared.iter().filter(|symbol| symbol.references.iter().any(is_kept));
         let used = Vec::from_iter(used.map(|symbol| symbol.name.as_str()));
         if let [first, .., last] = declared
+            && declared.iter().all(|symbol| matches!(symbol.meaning, Meaning::Var(_)))
             && (1..declared.len()).contains(&used.len())
         {
             let (names, start) =

@@ -1,8 +1,9 @@
 //! What can be typed at the cursor. It goes by tokens, since the item there is usually unfinished.
 
 use crate::logic::{Relation, Sort};
-use crate::spec::{ALLOWABLE, FileId, Meaning, Spec, Symbol, SymbolKind};
-use crate::syntax::{Document, Keyword, Prefix, Span, TokenKind};
+use crate::spec::{ALLOWABLE, FileId, Meaning, Place, Spec, Symbol, SymbolKind};
+use crate::syntax::ast::Statement;
+use crate::syntax::{Document, Keyword, Particle, Prefix, Span, TokenKind};
 
 use super::cursor::token_at;
 use super::declaration::declaration;
@@ -54,6 +55,10 @@ enum Context<'a> {
     Constant,
     /// After `name ==`.
     ComparedWith(&'a str),
+    /// Where a row of a table of this signal names a state, and whether the row starts there.
+    State(&'a str, bool),
+    /// After the target of a row.
+    When,
     Operand,
     Operator,
 }
@@ -79,8 +84,15 @@ pub fn completions(spec: &Spec, offset: usize) -> (Span, Vec<Completion>) {
     };
     // Where types are inferred, the half-typed word is a signal too.
     let is_typed = |symbol: &Symbol| symbol.places().all(|place| place.span.touches(offset));
+    let locals = locals_at(document, typed.start);
     let symbols = |wanted: &dyn Fn(&Symbol) -> bool| {
-        let offered = spec.symbols.iter().filter(|symbol| wanted(symbol) && !is_typed(symbol));
+        let is_seen = |symbol: &Symbol| {
+            symbol.kind != SymbolKind::Local || locals.contains(&symbol.definitions[0])
+        };
+        let offered = spec
+            .symbols
+            .iter()
+            .filter(|symbol| wanted(symbol) && !is_typed(symbol) && is_seen(symbol));
         Vec::from_iter(offered.map(|symbol| of_symbol(spec, symbol)))
     };
     let operands = || {
@@ -98,7 +110,21 @@ pub fn completions(spec: &Spec, offset: usize) -> (Span, Vec<Completion>) {
             vec![plain("allow", Some("allow(${1:vacuous})")), plain("determined", None)]
         }
         Context::Code => ALLOWABLE.iter().map(|code| plain(code, None)).collect(),
-        Context::Constant => symbols(&|symbol| symbol.kind == SymbolKind::Const),
+        Context::Constant => {
+            symbols(&|symbol| matches!(symbol.kind, SymbolKind::Const | SymbolKind::Local))
+        }
+        Context::State(name, starts_row) => {
+            let values = values_of(spec, name).map_or(&[][..], Vec::as_slice);
+            let mut found = symbols(&|symbol| {
+                symbol.kind == SymbolKind::Value && values.contains(&symbol.name)
+            });
+            found.extend(
+                words(|kind| kind == TokenKind::Particle(Particle::Initially))
+                    .filter(|_| starts_row),
+            );
+            found
+        }
+        Context::When => words(|kind| kind == TokenKind::Particle(Particle::When)).collect(),
         Context::ComparedWith(name) => match values_of(spec, name) {
             Some(values) => symbols(&|symbol| match &symbol.meaning {
                 Meaning::Var(var) => var.name != name && values_of(spec, &var.name) == Some(values),
@@ -108,11 +134,37 @@ pub fn completions(spec: &Spec, offset: usize) -> (Span, Vec<Completion>) {
         },
         Context::Operand => operands()
             .into_iter()
-            .chain(PATTERNS.map(|pattern| of_pattern(spec, pattern)))
+            .chain(
+                PATTERNS
+                    .into_iter()
+                    .filter(|[name, ..]| {
+                        spec.symbols.iter().all(|s| s.name != *name || !spec.is_from_library(s))
+                    })
+                    .map(|pattern| of_pattern(spec, pattern)),
+            )
             .collect(),
-        Context::Operator => words(TokenKind::is_connective).collect(),
+        Context::Operator => {
+            words(|kind| kind.is_connective() || kind == TokenKind::Particle(Particle::In))
+                .collect()
+        }
     };
     (typed, found)
+}
+
+/// Where the arguments and the variables of quantifiers are declared that are known at an offset.
+fn locals_at(document: &Document, offset: usize) -> Vec<Place> {
+    let started = document.items().partition_point(|item| item.start < offset);
+    let item = document.items()[..started].iter().rfind(|item| item.statement.is_some());
+    let locals = item.into_iter().flat_map(|item| {
+        let locals = item.statement.iter().flat_map(Statement::locals);
+        locals.map(|(name, scope)| {
+            (item.locate(name.span), item.locate(scope), item.errors.is_empty())
+        })
+    });
+    let known = locals.filter(|(name, scope, is_sound)| {
+        name.end < offset && (scope.touches(offset) || !is_sound)
+    });
+    known.map(|(span, ..)| Place { file: FileId::ROOT, span }).collect()
 }
 
 fn context(document: &Document, offset: usize) -> Context<'_> {
@@ -148,8 +200,19 @@ fn context(document: &Document, offset: usize) -> Context<'_> {
     let is_over =
         last.kind == CloseBrace || (open.is_empty() && is_complete && gap.contains(['\n', '\r']));
     let in_formula = plain
-        || (open.first() == Some(&OpenBrace) && matches!(keyword, Some(self::Keyword::Block(_))))
+        || (open.first() == Some(&OpenBrace)
+            && matches!(keyword, Some(self::Keyword::Block(_) | self::Keyword::Transitions)))
         || (keyword == Some(self::Keyword::Let) && tokens.iter().any(|token| token.kind == Assign));
+    let word_before = |kind: &dyn Fn(TokenKind) -> bool| {
+        let at = tokens.iter().rposition(|token| kind(token.kind))?;
+        let names = tokens[..at].iter().rev().filter(|token| token.kind == Name);
+        let name = names.into_iter().find(|name| !item.text[name.span.end..].starts_with(']'))?;
+        Some(&item.text[name.span.range()])
+    };
+    let row = tokens.iter().rev().take_while(|token| !matches!(token.kind, Semicolon | OpenBrace));
+    let in_states = keyword == Some(self::Keyword::Transitions)
+        && open == [OpenBrace]
+        && row.clone().all(|token| token.kind != Particle(self::Particle::When));
     match (last.kind, keyword) {
         _ if is_over => {
             if plain {
@@ -166,14 +229,25 @@ fn context(document: &Document, offset: usize) -> Context<'_> {
                 Context::Code
             }
         }
-        (Colon, _) => Context::Type,
+        (Name, _) if in_states => Context::When,
+        _ if in_states => Context::State(
+            word_before(&|kind| kind == OpenBrace).unwrap_or_default(),
+            row.count() == 0,
+        ),
+        (Particle(self::Particle::Of), _) => Context::Operand,
+        (Colon, _) if !in_formula => Context::Type,
+        (OpenSet | Comma, _) if open.last() == Some(&OpenSet) => {
+            Context::ComparedWith(word_before(&|kind| kind == OpenSet).unwrap_or_default())
+        }
         _ if open.last() == Some(&OpenSquare) => Context::Constant,
         (Assign | Plus | Minus | Star | Slash | OpenParen, Some(self::Keyword::Const)) => {
             Context::Constant
         }
         _ if !in_formula => Context::Nothing,
         (Compare(Relation::Equal | Relation::Unequal), _) if tokens.len() > 1 => {
-            Context::ComparedWith(&item.text[tokens[tokens.len() - 2].span.range()])
+            Context::ComparedWith(
+                word_before(&|kind| matches!(kind, Compare(_))).unwrap_or_default(),
+            )
         }
         (kind, _) if kind.ends_operand() => Context::Operator,
         _ => Context::Operand,
@@ -185,7 +259,13 @@ fn is_type(kind: TokenKind) -> bool {
 }
 
 fn values_of<'a>(spec: &'a Spec, name: &str) -> Option<&'a Vec<String>> {
-    match &spec.signals.iter().find(|var| var.name == name)?.sort {
+    match &spec
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.name == name)
+        .find_map(|symbol| symbol.vars().first())?
+        .sort
+    {
         Sort::Enum(values) => Some(values),
         _ => None,
     }
@@ -197,7 +277,14 @@ fn of_symbol(spec: &Spec, symbol: &Symbol) -> Completion {
         kind: CompletionKind::Symbol(symbol.kind),
         detail: declaration(spec, symbol),
         doc: symbol.doc.as_deref().map(str::to_owned),
-        snippet: None,
+        snippet: match &symbol.meaning {
+            Meaning::Template(parameters) => {
+                let each =
+                    parameters.iter().zip(1..).map(|(name, nth)| format!("${{{nth}:{name}}}"));
+                Some(format!("{}({})", symbol.name, Vec::from_iter(each).join(", ")))
+            }
+            _ => None,
+        },
     }
 }
 
@@ -206,6 +293,13 @@ fn of_word(spec: &Spec, word: &Word) -> Completion {
         TokenKind::Keyword(Keyword::Block(_)) => Some(" ${1:Name} {\n\t${0:}\n}"),
         TokenKind::Keyword(keyword) if keyword.declares_variables() => {
             Some(" ${1:name}: ${2:real}")
+        }
+        TokenKind::Keyword(Keyword::Transitions) => {
+            Some(" ${1:Name} of ${2:mode} {\n\tinitially ${3:off};\n\t${0:}\n}")
+        }
+        TokenKind::Particle(Particle::If) => Some(" ${1:condition} then ${2:this} else ${3:that}"),
+        TokenKind::Particle(Particle::Forall | Particle::Exists) => {
+            Some(" ${1:i} in ${2:0}..${3:3}: ")
         }
         TokenKind::Keyword(Keyword::Include) => Some(" \"${1:}\""),
         TokenKind::Prefix(Prefix::Timed(_)) | TokenKind::Temporal(_) => {
@@ -242,7 +336,9 @@ fn suited(spec: &Spec, template: &str) -> String {
 pub fn without_placeholders(snippet: &str) -> String {
     let mut pieces = snippet.split("${");
     let first = pieces.next().unwrap_or_default().to_owned();
-    pieces.fold(first, |text, piece| text + &piece["1:".len()..].replacen('}', "", 1))
+    pieces.fold(first, |text, piece| {
+        text + &piece.split_once(':').map_or(piece, |(_, rest)| rest).replacen('}', "", 1)
+    })
 }
 
 #[cfg(test)]
@@ -266,13 +362,13 @@ mod tests {
         check(
             "req$0",
             expect![
-                "requirement assumption scenario property signal input output param const let step horizon include"
+                "requirement assumption scenario property transitions signal input output param const let step horizon include"
             ],
         );
         check(
             "requirement A { hot }\n$0\nrequirement B { hot }",
             expect![
-                "requirement assumption scenario property signal input output param const let step horizon include"
+                "requirement assumption scenario property transitions signal input output param const let step horizon include"
             ],
         );
         check("signal y: $0", expect!["bool int real"]);
@@ -285,18 +381,27 @@ mod tests {
         check(
             "requirement A { always[0, 5] (h$0",
             expect![
-                "T x mode last lamp hot always eventually historically once not next prev abs min max next prev rise fall true false response settling invariant exclusion recurrence dwell precedence rate_limit"
+                "T x mode last lamp hot always eventually historically once not next prev abs min max next prev rise fall held changed if forall exists true false response settling invariant exclusion recurrence dwell precedence rate_limit"
             ],
         );
         check(
             "requirement A { hot $0 }",
             expect![
-                "and or implies iff until strict_until weak_until release strict_release since"
+                "and or implies iff until strict_until weak_until release strict_release since in"
             ],
         );
         check("requirement A { always[0, $0] hot }", expect!["T"]);
         check("requirement A { mode == $0 }", expect!["last idle busy"]);
         check("let cold = mode != i$0\nsignal z: int", expect!["last idle busy"]);
+    }
+
+    #[test]
+    fn in_tables_sets_and_definitions() {
+        check("transitions M of mode { $0", expect!["idle busy initially"]);
+        check("transitions M of mode { idle -> $0 }", expect!["idle busy"]);
+        check("transitions M of mode { idle -> busy $0 }", expect!["when"]);
+        check("requirement A { lamp not in {off, $0} }", expect!["off on"]);
+        check("let f(a) = G[0, 1] a\nlet g(p, d) = G[0, $0] p", expect!["T p d"]);
     }
 
     #[test]

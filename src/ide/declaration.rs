@@ -3,12 +3,21 @@
 use crate::logic::{Sort, Var, number};
 use crate::spec::{Meaning, Spec, Symbol, SymbolKind};
 use crate::syntax::Unit;
+use crate::syntax::ast::{Role, Statement};
 
 pub fn declaration(spec: &Spec, symbol: &Symbol) -> String {
     let name = &symbol.name;
     let keyword = match symbol.kind {
-        SymbolKind::Signal => "signal",
+        SymbolKind::Signal => match role(spec, symbol) {
+            Role::Unstated => "signal",
+            Role::Input => "input",
+            Role::Output => "output",
+        },
+        SymbolKind::Param if role(spec, symbol) == Role::Input => "input param",
         SymbolKind::Param => "param",
+        SymbolKind::Local => {
+            return format!("{name} // an argument, or the variable of a quantifier");
+        }
         SymbolKind::Const => "const",
         SymbolKind::Let => "let",
         SymbolKind::Value => {
@@ -20,11 +29,22 @@ pub fn declaration(spec: &Spec, symbol: &Symbol) -> String {
     };
     match &symbol.meaning {
         Meaning::Var(var) => format!("{keyword} {name}: {}", type_of(var)),
+        Meaning::Array(all) => format!("{keyword} {name}[{}]: {}", all.len(), type_of(&all[0])),
+        Meaning::Template(parameters) => format!("{keyword} {name}({})", parameters.join(", ")),
         Meaning::Duration(seconds) => format!("{keyword} {name} = {}", Unit::describe(seconds)),
         Meaning::Term(term) if term.parts.is_empty() => {
             format!("{keyword} {name} = {}", number::exact(&term.constant))
         }
         _ => format!("{keyword} {name}"),
+    }
+}
+
+fn role(spec: &Spec, symbol: &Symbol) -> Role {
+    let item =
+        symbol.definitions.first().and_then(|at| spec.document(at.file).item_at(at.span.end));
+    match item.and_then(|item| item.statement.as_ref()) {
+        Some(Statement::Variables { role, .. }) => *role,
+        _ => Role::Unstated,
     }
 }
 

@@ -3,8 +3,8 @@
 //! A phrase about time governs everything after it, up to a closing parenthesis or a "then".
 
 use crate::logic::{Binary, Relation, Unary};
-use crate::spec::{Spec, Symbol, SymbolKind};
-use crate::syntax::ast::{Brackets, Expr, ExprKind};
+use crate::spec::{Meaning, Spec, Symbol, SymbolKind};
+use crate::syntax::ast::{Brackets, Expr, ExprKind, Name, Row, Set, Statement};
 use crate::syntax::{Function, Item, Prefix, Span, Temporal};
 
 /// A longer formula is no clearer in words.
@@ -24,7 +24,7 @@ pub fn sentence(spec: &Spec, item: &Item, formula: &Expr, origin: Origin) -> Opt
     if formula.span.range().len() > LONGEST || !item.errors.is_empty() {
         return None;
     }
-    Some(as_sentence(&Reader { spec, item }.clause(formula, origin)))
+    Some(as_sentence(&Reader { spec, item, call: None }.clause(formula, origin)))
 }
 
 /// With a capital letter and a full stop.
@@ -39,6 +39,14 @@ pub fn as_sentence(words: &str) -> String {
 struct Reader<'a> {
     spec: &'a Spec,
     item: &'a Item,
+    /// The use for which the item, a definition, is read.
+    call: Option<Call<'a>>,
+}
+
+struct Call<'a> {
+    caller: &'a Reader<'a>,
+    parameters: &'a [Name],
+    arguments: &'a [Expr],
 }
 
 impl Reader<'_> {
@@ -47,6 +55,11 @@ impl Reader<'_> {
             Vec::from_iter(parts.iter().map(|part| self.enclosed(part, origin))).join(word)
         };
         let expr = expr.without_parens();
+        if let ExprKind::Name(name) = &expr.kind
+            && let Some((caller, argument)) = self.argument(name)
+        {
+            return caller.clause(argument, origin);
+        }
         match &expr.kind {
             ExprKind::And(parts) => list(parts, " and "),
             ExprKind::Or(parts) => list(parts, " or "),
@@ -98,6 +111,14 @@ impl Reader<'_> {
             ExprKind::Call(function, arguments) => match (function, &arguments[..]) {
                 (Function::Rise, [p]) => format!("{} becomes true", self.code(p.span)),
                 (Function::Fall, [p]) => format!("{} becomes false", self.code(p.span)),
+                (Function::Changed, [x]) => format!("{} changes", self.code(x.span)),
+                (Function::Held, [p, length]) => {
+                    format!(
+                        "now and for all of the last {}, {}",
+                        self.length(length),
+                        self.clause(p, Origin::Now)
+                    )
+                }
                 (Function::Next | Function::Prev, [p, distance @ ..]) => {
                     let length = distance.first().map_or("one step".into(), |d| self.length(d));
                     let way = if *function == Function::Next { "later" } else { "earlier" };
@@ -105,22 +126,118 @@ impl Reader<'_> {
                 }
                 _ => format!("{} holds", self.code(expr.span)),
             },
+            ExprKind::If(parts) => {
+                let [test, then] = [&parts[0], &parts[1]].map(|part| self.enclosed(part, origin));
+                format!("if {test}, then {then}, and otherwise {}", self.clause(&parts[2], origin))
+            }
+            ExprKind::Member(member) => {
+                let (subject, not) =
+                    (self.term(&member.subject), if member.negated { "not " } else { "" });
+                format!("{subject} is {not}{}", self.set(&member.set))
+            }
+            ExprKind::Quantified(all) => {
+                let (which, body) =
+                    (if all.every { "each" } else { "some" }, self.clause(&all.body, origin));
+                format!("for {which} `{}` that is {}, {body}", all.name.text, self.set(&all.set))
+            }
+            ExprKind::Row(row) => self.row(row),
+            ExprKind::Apply(call) => match self.written_out(&call.0.text, &call.1, origin) {
+                Some(words) => words,
+                None => format!("{} holds", self.code(expr.span)),
+            },
             ExprKind::Bool(true) => "anything may happen".to_owned(),
             _ => format!("{} holds", self.code(expr.span)),
+        }
+    }
+
+    fn set(&self, set: &Set) -> String {
+        match set {
+            Set::Between(ends) if self.is_endless(&ends.hi) => {
+                format!("at least {}", self.term(&ends.lo))
+            }
+            Set::Between(ends) => {
+                format!("from {} to {}", self.term(&ends.lo), self.term(&ends.hi))
+            }
+            Set::Listed(values) if values.len() == 1 => self.term(&values[0]),
+            Set::Listed(values) => format!("one of {}", self.terms(values, ", ")),
+        }
+    }
+
+    fn terms(&self, terms: &[Expr], between: &str) -> String {
+        Vec::from_iter(terms.iter().map(|term| self.term(term))).join(between)
+    }
+
+    fn row(&self, row: &Row) -> String {
+        match row {
+            Row::Initially(states) => format!("it starts in {}", self.terms(states, " or ")),
+            Row::Move { sources, target, condition } => {
+                let when = condition.as_ref().map_or("at the next step".to_owned(), |condition| {
+                    format!("when {}", self.clause(condition, Origin::Now))
+                });
+                format!(
+                    "from {} it goes to {} {when}",
+                    self.terms(sources, " or "),
+                    self.term(target)
+                )
+            }
+        }
+    }
+
+    /// The reading of a definition with these arguments in it. Uses inside it are only quoted.
+    fn written_out(&self, name: &str, arguments: &[Expr], origin: Origin) -> Option<String> {
+        let is_it = |symbol: &&Symbol| {
+            symbol.name == name && matches!(symbol.meaning, Meaning::Template(_))
+        };
+        let symbol = self
+            .spec
+            .symbols
+            .iter()
+            .filter(is_it)
+            .min_by_key(|symbol| self.spec.is_from_library(symbol));
+        let place = symbol.filter(|_| self.call.is_none())?.definitions[0];
+        let item = self.spec.document(place.file).item_at(place.span.end)?;
+        let Some(Statement::Definition { parameters, value, .. }) = &item.statement else {
+            return None;
+        };
+        let call = Some(Call { caller: self, parameters, arguments });
+        let is_short = value.span.range().len()
+            * arguments.iter().map(|a| a.span.range().len()).max()?
+            < 20 * LONGEST;
+        let is_flat = !arguments.iter().any(has_application);
+        (is_short && is_flat && item.errors.is_empty())
+            .then(|| Reader { spec: self.spec, item, call }.clause(value, origin))
+    }
+
+    fn argument(&self, name: &str) -> Option<(&Reader<'_>, &Expr)> {
+        let call = self.call.as_ref()?;
+        Some((
+            call.caller,
+            call.arguments.get(call.parameters.iter().position(|p| p.text == name)?)?,
+        ))
+    }
+
+    /// Who reads an expression, and what is read: for an argument's name, its text at the use.
+    fn resolved<'e>(&'e self, expr: &'e Expr) -> (&'e Reader<'e>, &'e Expr) {
+        match &expr.without_parens().kind {
+            ExprKind::Name(name) => self.argument(name).unwrap_or((self, expr)),
+            _ => (self, expr),
         }
     }
 
     /// A clause that other words follow or precede: in parentheses, unless it is simple.
     fn enclosed(&self, expr: &Expr, origin: Origin) -> String {
         let words = self.clause(expr, origin);
-        if is_simple(expr) { words } else { format!("({words})") }
+        if is_simple(self.resolved(expr).1) { words } else { format!("({words})") }
     }
 
     fn negation(&self, operand: &Expr, origin: Origin) -> String {
+        let (reader, operand) = self.resolved(operand);
         let operand = operand.without_parens();
         match &operand.kind {
-            ExprKind::Name(_) => format!("{} does not hold", self.code(operand.span)),
-            _ => format!("it is false that {}", self.enclosed(operand, origin)),
+            ExprKind::Name(_) | ExprKind::Element(_) => {
+                format!("{} does not hold", reader.code(operand.span))
+            }
+            _ => format!("it is false that {}", reader.enclosed(operand, origin)),
         }
     }
 
@@ -159,7 +276,7 @@ impl Reader<'_> {
         let is_defined = |symbol: &Symbol| {
             symbol.name == "inf" && matches!(symbol.kind, SymbolKind::Const | SymbolKind::Let)
         };
-        matches!(&bound.without_parens().kind, ExprKind::Name(name) if &**name == "inf")
+        matches!(&self.resolved(bound).1.without_parens().kind, ExprKind::Name(name) if &**name == "inf")
             && !self.spec.symbols.iter().any(is_defined)
     }
 
@@ -170,14 +287,14 @@ impl Reader<'_> {
     }
 
     fn instant(&self, bound: &Expr) -> String {
-        match &bound.kind {
+        match &self.resolved(bound).1.kind {
             ExprKind::Number(steps, None) => format!("step {steps}"),
             _ => self.term(bound),
         }
     }
 
     fn length(&self, bound: &Expr) -> String {
-        match &bound.kind {
+        match &self.resolved(bound).1.kind {
             ExprKind::Number(steps, None) if &**steps == "1" => "1 step".to_owned(),
             ExprKind::Number(steps, None) => format!("{steps} steps"),
             _ => self.term(bound),
@@ -185,9 +302,10 @@ impl Reader<'_> {
     }
 
     fn term(&self, term: &Expr) -> String {
+        let (reader, term) = self.resolved(term);
         match term.kind {
-            ExprKind::Number(..) => self.item.text[term.span.range()].to_owned(),
-            _ => self.code(term.span),
+            ExprKind::Number(..) => reader.item.text[term.span.range()].to_owned(),
+            _ => reader.code(term.span),
         }
     }
 
@@ -200,7 +318,20 @@ impl Reader<'_> {
             if token.span.start > end {
                 text.push(' ');
             }
-            text += &self.item.text[token.span.range()];
+            let word = &self.item.text[token.span.range()];
+            match self.argument(word) {
+                Some((caller, argument)) => {
+                    let quoted = caller.code(argument.span);
+                    let is_whole = token.span == span
+                        || matches!(
+                            argument.kind,
+                            ExprKind::Name(_) | ExprKind::Number(..) | ExprKind::Element(_)
+                        );
+                    let [open, close] = if is_whole { ["", ""] } else { ["(", ")"] };
+                    text.extend([open, quoted.trim_matches('`'), close]);
+                }
+                None => text += word,
+            }
             end = token.span.end;
         }
         format!("`{text}`")
@@ -220,14 +351,22 @@ fn verb(relation: Relation) -> &'static str {
 
 fn is_simple(expr: &Expr) -> bool {
     match &expr.without_parens().kind {
-        ExprKind::Name(_) | ExprKind::Bool(_) => true,
-        ExprKind::Call(function, _) => matches!(function, Function::Rise | Function::Fall),
+        ExprKind::Name(_) | ExprKind::Bool(_) | ExprKind::Element(_) | ExprKind::Member(_) => true,
+        ExprKind::Call(function, _) => {
+            matches!(function, Function::Rise | Function::Fall | Function::Changed)
+        }
         ExprKind::Compare(_, rest) => rest.len() == 1,
         ExprKind::Prefix(applied) if applied.0.kind == Prefix::Not => {
-            matches!(applied.1.without_parens().kind, ExprKind::Name(_))
+            matches!(applied.1.without_parens().kind, ExprKind::Name(_) | ExprKind::Element(_))
         }
         _ => false,
     }
+}
+
+fn has_application(expr: &Expr) -> bool {
+    let mut found = matches!(expr.kind, ExprKind::Apply(_));
+    expr.for_each_child(|child| found = found || has_application(child));
+    found
 }
 
 fn is_zero(bound: &Expr) -> bool {
@@ -262,6 +401,25 @@ mod tests {
                 At all times from 0.3s to 5s, at some time from 0.5s to 2s later, 1 is below `x + 1` and `x + 1` is at most 3.
                 At some time up to step 10, now and for the next 20 steps, `|x - 4|` is below 0.1.
                 At step 2, `near` does not hold.
+            "#]],
+        );
+    }
+
+    #[test]
+    fn what_documents_say() {
+        check(
+            "include \"std\" step 1s",
+            "always (a -> eventually b and always c and once d); always[2s, inf] (a weak_until b);
+             G (if held(a, 2s) then x in [1, 2] else m not in {on, off}); forall i in 0..3: changed(v[i]);
+             response(a and b, x > 1, 5); absence(a, b or c, inf); settling(a, x, y + 1, 0.5, 2s, 3s)",
+            expect![[r#"
+                At all times, if `a` holds, then (then or later, `b` holds) and (from then on, `c` holds) and (at some time so far, `d` holds).
+                At all times from 2s on, from then on, `a` holds, unless at some step of that interval by then `b` holds.
+                At all times, if (now and for all of the last 2s, `a` holds), then `x` is from 1 to 2, and otherwise `m` is not one of `on`, `off`.
+                For each `i` that is from 0 to 3, `v[i]` changes.
+                At all times, if (`a` holds and `b` holds), then within 5 steps, `x` is above 1.
+                At all times, if `a` holds, then from then on, it is false that (`b` holds or `c` holds).
+                At all times, if `a` holds, then within 2s, now and for the next 3s, `abs(x - (y + 1))` is at most 0.5.
             "#]],
         );
     }

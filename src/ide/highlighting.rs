@@ -80,7 +80,7 @@ fn tag_of(kind: TokenKind, text: &str) -> Option<Tag> {
         TokenKind::Number | TokenKind::Unit(_) => Tag::Number,
         TokenKind::String => Tag::String,
         TokenKind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real) => Tag::Type,
-        TokenKind::Keyword(_) | TokenKind::Bool(_) => Tag::Keyword,
+        TokenKind::Keyword(_) | TokenKind::Particle(_) | TokenKind::Bool(_) => Tag::Keyword,
         TokenKind::Function(_) => Tag::Function,
         _ if is_operator && text.starts_with(char::is_alphabetic) => Tag::WordOperator,
         _ if is_operator => Tag::Operator,

@@ -18,10 +18,14 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<InlayHint> {
         return Vec::new();
     }
     let of_interval = |[lo, hi]: &[Bound; 2]| {
-        let (item, _) =
-            token_at(document, hi.span.start).filter(|_| within.touches(hi.span.end))?;
+        let (item, _) = token_at(document, hi.span.start).filter(|_| {
+            within.touches(hi.span.end)
+                && hi.span.start < hi.span.end
+                && lo.span.start < lo.span.end
+        })?;
         let after = item.tokens.partition_point(|token| item.locate(token.span).end <= hi.span.end);
-        let close = item.tokens[after..].iter().find(|t| t.kind == TokenKind::CloseSquare)?;
+        let close = item.tokens[after..].iter().find(|token| !token.kind.is_comment());
+        let close = close.filter(|close| close.kind == TokenKind::CloseSquare)?;
         let label = match hi.unit {
             Some(_) => format!("{}–{} steps", lo.steps, hi.steps),
             None => format!("{}–{}", clock.label(lo.steps), clock.label(hi.steps)),
@@ -52,6 +56,7 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<InlayHint> {
     });
     let mut hints = Vec::from_iter(intervals.chain(horizon).filter(|h| within.touches(h.offset)));
     hints.sort_by_key(|hint| hint.offset);
+    hints.dedup_by_key(|hint| hint.offset);
     hints
 }
 

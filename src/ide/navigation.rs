@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use crate::spec::{FileId, Place, Spec, Symbol};
+use crate::spec::{FileId, Place, Spec, Symbol, library};
 use crate::syntax::Span;
 
 /// One place of a name.
@@ -17,6 +17,15 @@ pub struct Occurrence {
 
 /// Where the name or the `include` at the cursor leads. An inferred signal leads to its first use.
 pub fn definitions(spec: &Spec, offset: usize) -> Vec<Place> {
+    let mut places = targets(spec, offset);
+    // An editor can open only what is a file.
+    places.retain(|place| {
+        !spec.files[place.file.0].is_library() || library::write_out(library::path()).is_ok()
+    });
+    places
+}
+
+fn targets(spec: &Spec, offset: usize) -> Vec<Place> {
     if let Some((symbol, _)) = spec.symbol_at(FileId::ROOT, offset) {
         return symbol.places().take(symbol.definitions.len().max(1)).collect();
     }
@@ -30,7 +39,10 @@ pub fn definitions(spec: &Spec, offset: usize) -> Vec<Place> {
 pub fn references(specs: &[&Spec], offset: usize) -> Vec<Occurrence> {
     let Some((wanted, _)) = specs[0].symbol_at(FileId::ROOT, offset) else { return Vec::new() };
     let namesake = |(index, spec): (usize, &&'_ Spec)| {
-        let symbol = spec.symbols.iter().position(|symbol| symbol.name == wanted.name)?;
+        let symbol = spec
+            .symbols
+            .iter()
+            .position(|symbol| symbol.name == wanted.name && symbol.kind == wanted.kind)?;
         Some((index, symbol))
     };
     let mut pending = Vec::from_iter(specs.iter().enumerate().skip(1).filter_map(namesake));

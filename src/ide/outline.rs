@@ -29,7 +29,10 @@ pub fn outline(spec: &Spec) -> Vec<Entry> {
         span: block.place.span,
         extent: block.extent.span,
     });
-    let declared = spec.symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Value);
+    let declared = spec
+        .symbols
+        .iter()
+        .filter(|symbol| !matches!(symbol.kind, SymbolKind::Value | SymbolKind::Local));
     let symbols = declared.filter_map(|symbol| {
         let place = symbol.definitions.first().filter(|place| place.file == FileId::ROOT)?;
         Some(Entry {

@@ -25,6 +25,9 @@ pub fn rename(
         return Ok((vec![Occurrence { spec: 0, place: block.place, is_definition: true }], text));
     }
     let (symbol, _) = specs[0].symbol_at(FileId::ROOT, offset).ok_or("There is no name here.")?;
+    if specs[0].is_from_library(symbol) {
+        return Err(format!("`{}` is part of the standard library.", symbol.name));
+    }
     if !is_name(name) {
         return Err(format!(
             "`{name}` cannot be a name. Use letters, digits and `_`, start with a letter, and \
@@ -40,8 +43,8 @@ pub fn rename(
     let is_affected = |(index, spec): &(usize, &&Spec)| {
         (0..spec.files.len()).any(|file| spans.contains_key(&file_key(spec, *index, FileId(file))))
     };
-    let mut affected = specs.iter().enumerate().filter(is_affected).flat_map(|(_, s)| &s.symbols);
-    if name != symbol.name && affected.any(|other| other.name == name) {
+    let mut affected = specs.iter().enumerate().filter(is_affected);
+    if name != symbol.name && affected.any(|(_, spec)| spec.would_clash(symbol, name)) {
         return Err(format!("`{name}` is already in use. Choose another name."));
     }
     if !spans.values().all(|(document, spans)| reads_alike(document, spans, name)) {

@@ -1,7 +1,7 @@
 //! What each word of the language means, for hovers and completions.
 
 use crate::logic::{Binary, Unary};
-use crate::syntax::{BlockKind, Function, Keyword, Prefix, Temporal, TokenKind};
+use crate::syntax::{BlockKind, Function, Keyword, Particle, Prefix, Temporal, TokenKind};
 
 pub struct Word {
     pub kind: TokenKind,
@@ -21,6 +21,10 @@ const fn word(kind: TokenKind, [spelling, form, meaning]: [&'static str; 3]) -> 
 
 const fn keyword(keyword: Keyword, about: [&'static str; 3]) -> Word {
     word(TokenKind::Keyword(keyword), about)
+}
+
+const fn particle(particle: Particle, about: [&'static str; 3]) -> Word {
+    word(TokenKind::Particle(particle), about)
 }
 
 const fn prefix(prefix: Prefix, about: [&'static str; 3]) -> Word {
@@ -45,6 +49,8 @@ pub static WORDS: &[Word] = &[
         "Must be possible while the requirements hold. It constrains nothing else."]),
     keyword(Keyword::Block(BlockKind::Property), ["property", "property Name { p }",
         "Must follow from the requirements. If it does not, you get a counterexample."]),
+    keyword(Keyword::Transitions, ["transitions", "transitions Name of mode { off -> run when p }",
+        "A requirement that `mode` follows these rows, and keeps its value where none applies."]),
     keyword(Keyword::Signal, ["signal", "signal name: type",
         "Declares a value that may change at every step."]),
     keyword(Keyword::Input, ["input", "input name: type",
@@ -54,7 +60,8 @@ pub static WORDS: &[Word] = &[
     keyword(Keyword::Param, ["param", "param name: type",
         "Declares a value that is unknown, but the same at every step."]),
     keyword(Keyword::Const, ["const", "const NAME = value", "Names a number or a duration."]),
-    keyword(Keyword::Let, ["let", "let name = p", "Names a term or a formula."]),
+    keyword(Keyword::Let, ["let", "let name = p",
+        "Names a term or a formula. With arguments, as in `let above(x) = v > x`, it is a pattern."]),
     keyword(Keyword::Step, ["step", "step 100ms",
         "How long one step lasts. With it, bounds can be written in units of time."]),
     keyword(Keyword::Horizon, ["horizon", "horizon 100",
@@ -109,6 +116,21 @@ pub static WORDS: &[Word] = &[
     function(Function::Rise, ["rise", "rise(p)",
         "`p` holds, and did not at the step before. At step 0 it is just `p`."]),
     function(Function::Fall, ["fall", "fall(p)", "`p` held at the step before, and does not now."]),
+    function(Function::Held, ["held", "held(p, length)",
+        "`p` holds now, and has for that long. It is false until that much time has passed."]),
+    function(Function::Changed, ["changed", "changed(x)",
+        "`x` differs from its value at the step before. At step 0 it is false."]),
+    particle(Particle::If, ["if", "if c then a else b",
+        "`a` where `c` holds, and `b` elsewhere. They may be terms or formulas."]),
+    particle(Particle::Forall, ["forall", "forall i in 0..3: p",
+        "`p` holds for each `i` of the range, which includes both ends."]),
+    particle(Particle::Exists, ["exists", "exists i in 0..3: p",
+        "`p` holds for some `i` of the range, which includes both ends."]),
+    particle(Particle::In, ["in", "x in {a, b}",
+        "`x` is one of the values. `x in [a, b]` is a range with both its ends."]),
+    particle(Particle::Initially, ["initially", "initially off", "The state at step 0."]),
+    particle(Particle::When, ["when", "off -> run when p",
+        "If the state was `off` at the step before and `p` holds now, it is `run`."]),
     word(TokenKind::Bool(true), ["true", "true", "Holds at every step."]),
     word(TokenKind::Bool(false), ["false", "false", "Holds at no step."]),
 ];

@@ -132,6 +132,25 @@ pub fn difference<'a>(old: &str, new: &'a str) -> (Span, &'a str) {
     (Span::new(before, old.len() - after), &new[before..new.len() - after])
 }
 
+pub fn signature(found: crate::ide::Signature) -> lsp::SignatureHelp {
+    // By offsets, since one name may be part of another.
+    let width = |text: &str| text.encode_utf16().count() as u32;
+    let mut start = found.label.split_inclusive('(').next().map_or(0, width);
+    let parameter = |name: &String| {
+        let label = lsp::ParameterLabel::LabelOffsets([start, start + width(name)]);
+        start += width(name) + width(", ");
+        lsp::ParameterInformation { label, documentation: None }
+    };
+    let active_parameter = Some(found.active as u32);
+    let only = lsp::SignatureInformation {
+        parameters: Some(found.parameters.iter().map(parameter).collect()),
+        label: found.label,
+        documentation: found.doc.map(|doc| lsp::Documentation::String(doc.replace('`', ""))),
+        active_parameter,
+    };
+    lsp::SignatureHelp { signatures: vec![only], active_signature: Some(0), active_parameter }
+}
+
 pub fn completion(
     support: &Support,
     range: lsp::Range,
@@ -141,7 +160,7 @@ pub fn completion(
     let kind = match found.kind {
         CompletionKind::Keyword => CompletionItemKind::KEYWORD,
         CompletionKind::Pattern => CompletionItemKind::SNIPPET,
-        CompletionKind::Symbol(SymbolKind::Signal | SymbolKind::Param) => {
+        CompletionKind::Symbol(SymbolKind::Signal | SymbolKind::Param | SymbolKind::Local) => {
             CompletionItemKind::VARIABLE
         }
         CompletionKind::Symbol(SymbolKind::Let) => CompletionItemKind::FUNCTION,
@@ -175,7 +194,9 @@ pub fn symbol<T: serde::de::DeserializeOwned>(
 ) -> Option<T> {
     let kind = match entry.kind {
         EntryKind::Block(_) => lsp::SymbolKind::CLASS,
-        EntryKind::Symbol(SymbolKind::Signal | SymbolKind::Param) => lsp::SymbolKind::VARIABLE,
+        EntryKind::Symbol(SymbolKind::Signal | SymbolKind::Param | SymbolKind::Local) => {
+            lsp::SymbolKind::VARIABLE
+        }
         EntryKind::Symbol(SymbolKind::Let) => lsp::SymbolKind::FUNCTION,
         EntryKind::Symbol(SymbolKind::Const | SymbolKind::Value) => lsp::SymbolKind::CONSTANT,
     };
@@ -224,7 +245,7 @@ fn token_type(tag: Tag) -> SemanticTokenType {
         Tag::Attribute => SemanticTokenType::MACRO,
         Tag::Block => SemanticTokenType::CLASS,
         Tag::Symbol(SymbolKind::Signal | SymbolKind::Const) => SemanticTokenType::VARIABLE,
-        Tag::Symbol(SymbolKind::Param) => SemanticTokenType::PARAMETER,
+        Tag::Symbol(SymbolKind::Param | SymbolKind::Local) => SemanticTokenType::PARAMETER,
         Tag::Symbol(SymbolKind::Value) => SemanticTokenType::ENUM_MEMBER,
     }
 }

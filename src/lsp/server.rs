@@ -105,6 +105,13 @@ impl LanguageServer for Session {
         .await
     }
 
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.read_at(params.text_document_position_params, |_, spec, offset| {
+            ide::signature(spec, offset).map(convert::signature)
+        })
+        .await
+    }
+
     async fn goto_definition(
         &self,
         params: GotoDefinitionParams,

@@ -16,15 +16,23 @@ impl<'a> Lowering<'a> {
         for &site in self.sites {
             self.site = site;
             match &site.item.statement {
-                Some(Statement::Block { kind, name, formulas }) => {
+                Some(Statement::Block { kind, name, subject, formulas }) => {
                     self.block = Some(name.text.clone());
                     if let Some(first) = names.insert(&name.text, self.place(name.span)) {
                         let message = format!("another block is named `{}`; rename one", name.text);
                         let error = self.error(code::DUPLICATE, name.span, message);
                         self.report(error.with_related(first, "the other one"));
                     }
-                    let body = self.recalled_body(formulas, bodies);
-                    blocks.push(self.block(*kind, name, body));
+                    let (body, table) = match subject {
+                        None => (self.recalled_body(formulas, bodies), None),
+                        Some(subject) => {
+                            let table = self
+                                .table(subject, formulas)
+                                .filter(|_| site.item.errors.is_empty());
+                            table.map(|(body, table)| (body.clause, Box::new(table))).unzip()
+                        }
+                    };
+                    blocks.push(Block { table, ..self.block(*kind, name, body) });
                 }
                 Some(Statement::Formula(formula)) => {
                     let parts = match &formula.without_parens().kind {
@@ -65,6 +73,7 @@ impl<'a> Lowering<'a> {
             allowed: self.site.allowed().map(str::to_owned).collect(),
             body,
             uses: Vec::new(),
+            table: None,
         }
     }
 
@@ -80,6 +89,7 @@ impl<'a> Lowering<'a> {
             allowed: Vec::new(),
             body: self.body(std::slice::from_ref(formula)),
             uses: Vec::new(),
+            table: None,
         }
     }
 

@@ -1,5 +1,7 @@
 //! Formulas tied to their text.
 
+use std::sync::Arc;
+
 use super::{Place, SymbolId};
 use crate::logic::{Formula, Node, Rational, Step};
 use crate::syntax::{Span, Unit};
@@ -7,13 +9,16 @@ use crate::syntax::{Span, Unit};
 /// A sub-formula as it was written. A tree is at most `MAX_NESTING` deep.
 #[derive(Clone, Debug)]
 pub struct Clause {
-    /// Without the parentheses around it.
+    /// Without the parentheses around it. What a definition with arguments writes out has the
+    /// place of that use, so several clauses may have one place.
     pub place: Place,
     pub formula: Formula,
     /// Either one for each of `formula.node().operands()`, in order, or none: a name, `rise`,
     /// `fall` and a comparison have none.
     pub children: Vec<Clause>,
     pub detail: Detail,
+    /// Which instance of a quantifier it is, as `i = 2`.
+    pub instance: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,7 +32,8 @@ pub enum Detail {
     Definition(SymbolId),
 }
 
-/// Its span is in the file of its clause, and may be a whole expression such as `2 * T`.
+/// Its span is in the file of its clause, and may be a whole expression such as `2 * T`. It is
+/// empty if no text there stands for the bound alone.
 #[derive(Clone, Debug)]
 pub struct Bound {
     pub span: Span,

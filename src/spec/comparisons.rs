@@ -2,7 +2,7 @@
 
 use super::lower::Lowering;
 use super::value::{Condition, Measure, Value, Want};
-use super::{Detail, Meaning, Threshold, code};
+use super::{Detail, Threshold, code};
 use crate::logic::{Formula, MAX_HORIZON, Node, Relation, Sort, Term, Var};
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::{Function, Span};
@@ -16,6 +16,9 @@ impl<'a> Lowering<'a> {
         rest: &'a [(Relation, Expr)],
         span: Span,
     ) -> Option<Condition> {
+        if self.scope.is_some() {
+            return self.new_comparison(first, rest, span);
+        }
         if let Some(known) = self.atoms.get(self.text(span)) {
             let (mut atom, place) = (known.clone(), self.place(span));
             if let Detail::Threshold(threshold) = &mut atom.clause.detail {
@@ -60,15 +63,24 @@ impl<'a> Lowering<'a> {
     }
 
     /// What an operand shows the other side must be, where that is not a number.
-    fn evident(&self, operand: &Expr) -> Option<Want> {
+    pub fn evident(&self, operand: &Expr) -> Option<Want> {
         match &operand.without_parens().kind {
-            ExprKind::Name(name) => match &self.symbols[self.by_name.get(&**name)?.0].meaning {
-                Meaning::Var(var) if var.sort == Sort::Bool => Some(Want::Condition),
-                Meaning::Var(var) if matches!(var.sort, Sort::Enum(_)) => Some(Want::Member),
-                _ => None,
-            },
-            ExprKind::Call(Function::Rise | Function::Fall, _) => Some(Want::Condition),
+            ExprKind::Name(name) if self.local(name).is_some() => None,
+            ExprKind::Name(name) => {
+                match self.symbols[self.by_name.get(&**name)?.0].vars().first()?.sort {
+                    Sort::Bool => Some(Want::Condition),
+                    Sort::Enum(_) => Some(Want::Member),
+                    Sort::Int | Sort::Real => None,
+                }
+            }
+            ExprKind::Element(pair) => self.evident(&pair[0]),
+            ExprKind::Call(
+                Function::Rise | Function::Fall | Function::Held | Function::Changed,
+                _,
+            ) => Some(Want::Condition),
             ExprKind::Error
+            | ExprKind::Apply(_)
+            | ExprKind::If(_)
             | ExprKind::Number(..)
             | ExprKind::Negate(_)
             | ExprKind::Arithmetic(..)
@@ -77,7 +89,26 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn link(&mut self, left: Side, relation: Relation, right: Side) -> Option<Condition> {
+    pub fn link(
+        &mut self,
+        left: Side<'a>,
+        relation: Relation,
+        right: Side<'a>,
+    ) -> Option<Condition> {
+        let ((left, left_expr), (right, right_expr)) = (left, right);
+        let span = left_expr.span.to(right_expr.span);
+        let linked = self.zip_cases(left, right, span, &mut |this, left, right| {
+            this.link_case((left, left_expr), relation, (right, right_expr)).map(Value::Condition)
+        });
+        if let Value::Condition(condition) = linked? { Some(condition) } else { None }
+    }
+
+    fn link_case(
+        &mut self,
+        left: Side<'a>,
+        relation: Relation,
+        right: Side<'a>,
+    ) -> Option<Condition> {
         let ((left, left_expr), (right, right_expr)) = (left, right);
         let span = left_expr.span.to(right_expr.span);
         let is_equality = matches!(relation, Relation::Equal | Relation::Unequal);
@@ -88,8 +119,9 @@ impl<'a> Lowering<'a> {
             {
                 let left = self.expect_number(left, left_expr)?;
                 let right = self.expect_number(right, right_expr)?;
-                let threshold = |expr: &Expr, side: &Term, on_right| {
-                    let (span, value) = (self.place(expr.span).span, side.constant.clone());
+                let threshold = |expr: &'a Expr, side: &Term, on_right| {
+                    let Some(span) = self.editable(expr) else { return Detail::None };
+                    let value = side.constant.clone();
                     Detail::Threshold(Box::new(Threshold { span, value, on_right }))
                 };
                 let detail = match (left.as_constant(), right.as_constant()) {
@@ -98,6 +130,13 @@ impl<'a> Lowering<'a> {
                     _ => Detail::None,
                 };
                 (left, right, detail)
+            }
+            (Value::Array(_), _) | (_, Value::Array(_)) => {
+                return self.fail(
+                    code::TYPE,
+                    span,
+                    "arrays are compared by their elements; add an index, or use `forall`",
+                );
             }
             (left, _) if !is_equality => {
                 let message = format!(
@@ -123,7 +162,7 @@ impl<'a> Lowering<'a> {
             }
             (Value::Member(left), Value::Member(right)) => {
                 let holds = (left == right) == (relation == Relation::Equal);
-                return Some(Condition::atom(self.place(span), Formula::constant(holds)));
+                return Some(self.constant(holds, span));
             }
             (left, right) => {
                 let advice = "compare values of the same type";
@@ -133,7 +172,13 @@ impl<'a> Lowering<'a> {
         self.atom(left - right, relation, detail, span)
     }
 
-    fn atom(&mut self, term: Term, is: Relation, detail: Detail, span: Span) -> Option<Condition> {
+    pub fn atom(
+        &mut self,
+        term: Term,
+        is: Relation,
+        detail: Detail,
+        span: Span,
+    ) -> Option<Condition> {
         self.weigh(&term, span)?;
         let reads = term.reads();
         let look_back = reads.iter().map(|read| -read.offset).fold(0, i64::max);
@@ -148,23 +193,29 @@ impl<'a> Lowering<'a> {
 
     /// The other side of a comparison with an enumerated signal.
     fn index_in(&mut self, var: &Var, other: Value, expr: &Expr) -> Option<Term> {
-        let Sort::Enum(values) = &var.sort else { return None };
-        let index = match other {
-            Value::State(term, other) if other.sort == var.sort => return Some(term),
+        match other {
+            Value::State(term, other) if other.sort == var.sort => Some(term),
             Value::State(..) => {
                 let message = format!(
                     "{} and `{}` have different lists of values; compare each with a value",
                     self.quote(expr.span),
                     var.name
                 );
-                return self.fail(code::TYPE, expr.span, message);
+                self.fail(code::TYPE, expr.span, message)
             }
+            _ => Some(Term::constant(self.position_in(var, &other, expr)?.into())),
+        }
+    }
+
+    pub fn position_in(&mut self, var: &Var, value: &Value, expr: &Expr) -> Option<usize> {
+        let Sort::Enum(values) = &var.sort else { return None };
+        let index = match value {
             Value::Member(id) => values.iter().position(|v| *v == self.symbols[id.0].name),
             _ => None,
         };
         if let Some(index) = index {
             self.spend(index / 64, expr.span)?;
-            return Some(Term::constant(index.into()));
+            return Some(index);
         }
         let some: Vec<String> = values.iter().take(8).map(|value| format!("`{value}`")).collect();
         let message = format!(

@@ -3,15 +3,19 @@
 use rustc_hash::FxHashSet;
 
 use super::lower::{Lowering, Site};
-use super::value::{Condition, Value, Want};
+use super::templates::Template;
+use super::value::{Value, Want};
 use super::{Meaning, Place, Symbol, SymbolId, SymbolKind, code};
-use crate::logic::{Declaration, Formula, Rational, Sort, Term, Var, number};
-use crate::syntax::ast::{Brackets, Expr, ExprKind, Name, Role, Statement, Type};
+use crate::logic::{Declaration, Rational, Sort, Var, number};
+use crate::syntax::ast::{Brackets, Declared, Expr, ExprKind, Name, Role, Statement, Type};
 use crate::syntax::{Function, Span};
 
 pub enum Slot<'a> {
-    Variable(Site<'a>, &'a Type),
+    /// With its size, if it is an array.
+    Variable(Site<'a>, &'a Type, Option<&'a Expr>),
     Definition(Site<'a>, &'a Expr),
+    Unchecked(Template<'a>),
+    Template(Template<'a>),
     /// It is being lowered, so to meet its name now is a cycle.
     Open,
     Failed,
@@ -26,12 +30,12 @@ impl<'a> Lowering<'a> {
             match &site.item.statement {
                 Some(Statement::Variables { fixed, names, ty, .. }) => {
                     let kind = if *fixed { SymbolKind::Param } else { SymbolKind::Signal };
-                    for name in names {
+                    for Declared { name, size, .. } in names {
                         let ty = ty.as_ref().filter(|_| sound);
                         self.declare(
                             name,
                             kind,
-                            ty.map_or(Slot::Failed, |t| Slot::Variable(site, t)),
+                            ty.map_or(Slot::Failed, |t| Slot::Variable(site, t, size.as_ref())),
                         );
                     }
                     if !sound {
@@ -43,13 +47,37 @@ impl<'a> Lowering<'a> {
                         self.declare_values(values);
                     }
                 }
-                Some(Statement::Definition { constant, name, value }) => {
+                Some(Statement::Definition { name, parameters, value, .. })
+                    if !parameters.is_empty() =>
+                {
+                    self.declare_template(name, Template { site, parameters, body: value });
+                }
+                Some(Statement::Definition { constant, name, value, .. }) => {
                     let kind = if *constant { SymbolKind::Const } else { SymbolKind::Let };
                     let slot = if sound { Slot::Definition(site, value) } else { Slot::Failed };
                     self.declare(name, kind, slot);
                 }
                 _ => {}
             }
+        }
+    }
+
+    fn declare_template(&mut self, name: &'a Name, template: Template<'a>) {
+        let slot =
+            if self.site.item.errors.is_empty() { Slot::Unchecked(template) } else { Slot::Failed };
+        let id = SymbolId(self.symbols.len());
+        if self.files[self.site.file.0].is_library() {
+            let definitions = vec![self.place(name.span)];
+            self.library.insert(&name.text, id);
+            self.slots.push(Slot::Template(template));
+            self.symbols.push(Symbol { definitions, ..Symbol::new(&name.text, SymbolKind::Let) });
+        } else {
+            self.declare(name, SymbolKind::Let, slot);
+        }
+        if let Some(symbol) = self.symbols.get_mut(id.0) {
+            symbol.meaning = Meaning::Template(
+                template.parameters.iter().map(|name| name.text.clone()).collect(),
+            );
         }
     }
 
@@ -87,16 +115,7 @@ impl<'a> Lowering<'a> {
         let id = SymbolId(self.symbols.len());
         self.by_name.insert(name, id);
         self.slots.push(slot);
-        self.symbols.push(Symbol {
-            name: name.to_owned(),
-            kind,
-            definitions: Vec::new(),
-            references: Vec::new(),
-            extent: None,
-            doc: None,
-            meaning: Meaning::Unknown,
-            uses: Default::default(),
-        });
+        self.symbols.push(Symbol::new(name, kind));
         id
     }
 
@@ -115,7 +134,7 @@ impl<'a> Lowering<'a> {
         for index in 0..self.slots.len() {
             let is_alias = matches!(self.slots[index], Slot::Definition(_, value) if matches!(
                 value.without_parens().kind,
-                ExprKind::Name(_) | ExprKind::Call(Function::Next | Function::Prev, _)
+                ExprKind::Name(_) | ExprKind::If(_) | ExprKind::Apply(_) | ExprKind::Call(Function::Next | Function::Prev, _)
             ));
             if with_aliases || !(self.infers && is_alias) {
                 self.define(SymbolId(index), Want::Condition);
@@ -126,15 +145,21 @@ impl<'a> Lowering<'a> {
     /// Lowers a symbol's declaration, unless that has begun.
     pub fn define(&mut self, id: SymbolId, want: Want) {
         let value = match self.slots[id.0] {
-            Slot::Variable(site, ty) => {
+            Slot::Variable(site, ty, size) => {
                 self.slots[id.0] = Slot::Open;
-                self.at(site, |this| this.variable(id, ty))
+                self.at(site, |this| this.variable(id, ty, size))
             }
             Slot::Definition(site, value) => {
                 self.slots[id.0] = Slot::Open;
                 self.at(site, |this| this.definition(id, value, want))
             }
-            Slot::Open | Slot::Failed | Slot::Done(_) => return,
+            Slot::Unchecked(template) => {
+                self.slots[id.0] = Slot::Open;
+                let checked = self.at(template.site, |this| this.check_template(template));
+                self.slots[id.0] = checked.map_or(Slot::Failed, |()| Slot::Template(template));
+                return;
+            }
+            Slot::Template(_) | Slot::Open | Slot::Failed | Slot::Done(_) => return,
         };
         self.slots[id.0] = value.map_or(Slot::Failed, Slot::Done);
     }
@@ -155,7 +180,7 @@ impl<'a> Lowering<'a> {
         self.fail(code::TYPE, expr.span, message)
     }
 
-    fn variable(&mut self, id: SymbolId, ty: &'a Type) -> Option<Value> {
+    fn variable(&mut self, id: SymbolId, ty: &'a Type, size: Option<&'a Expr>) -> Option<Value> {
         let (sort, range) = match ty {
             Type::Bool => (Sort::Bool, None),
             Type::Enum(values) => {
@@ -173,26 +198,20 @@ impl<'a> Lowering<'a> {
         let symbol = &self.symbols[id.0];
         let (name, fixed) = (symbol.name.clone(), symbol.kind == SymbolKind::Param);
         let place = symbol.definitions[0];
-        Some(self.reading(id, Var::new(Declaration { name, sort, range, fixed }), place))
+        let declaration = Declaration { name, sort, range, fixed };
+        let Some(size) = size else { return Some(self.reading(id, Var::new(declaration), place)) };
+        let elements = self.elements(&declaration, size)?;
+        self.symbols[id.0].meaning = Meaning::Array(elements.clone());
+        Some(Value::Array(elements))
     }
 
     fn reading(&mut self, id: SymbolId, var: Var, place: Place) -> Value {
         self.symbols[id.0].meaning = Meaning::Var(var.clone());
-        match var.sort {
-            Sort::Bool => Value::Condition(Condition::atom(place, Formula::bool(var))),
-            Sort::Int | Sort::Real => Value::Number(Term::var(var)),
-            Sort::Enum(_) => Value::State(Term::var(var.clone()), var),
-        }
+        Value::of(&var, place)
     }
 
     fn range(&mut self, range: &'a Brackets, integral: bool) -> Option<(Rational, Rational)> {
-        let ends = self.each([&range.lo, &range.hi], |this, end| {
-            let value = this.value(end, Want::Constant)?;
-            match this.expect_number(value, end)?.as_constant() {
-                Some(constant) => Some(constant.clone()),
-                None => this.not_constant(end),
-            }
-        });
+        let ends = self.each([&range.lo, &range.hi], Self::constant_number);
         let [lo, hi] = <[Rational; 2]>::try_from(ends?).ok()?;
         if lo > hi {
             let (lo, hi) = (number::exact(&lo), number::exact(&hi));
@@ -210,11 +229,7 @@ impl<'a> Lowering<'a> {
     pub fn signals(&self) -> Vec<Var> {
         let mut symbols: Vec<&Symbol> = self.symbols.iter().collect();
         symbols.sort_by_key(|s| s.references.first().filter(|_| s.definitions.is_empty()));
-        let var = |symbol: &Symbol| match &symbol.meaning {
-            Meaning::Var(var) => Some(var.clone()),
-            _ => None,
-        };
-        symbols.into_iter().filter_map(var).collect()
+        symbols.into_iter().flat_map(Symbol::vars).cloned().collect()
     }
 
     /// The signals and parameters of the declarations that pass a test.
@@ -223,11 +238,9 @@ impl<'a> Lowering<'a> {
             Some(Statement::Variables { role, names, .. }) if test(site, *role) => &names[..],
             _ => &[],
         });
-        let var = |name: &Name| match &self.symbols[self.by_name[name.text.as_str()].0].meaning {
-            Meaning::Var(var) => Some(var.clone()),
-            _ => None,
-        };
-        names.filter_map(var).collect()
+        let symbol =
+            |declared: &Declared| &self.symbols[self.by_name[declared.name.text.as_str()].0];
+        names.map(symbol).flat_map(Symbol::vars).cloned().collect()
     }
 
     pub fn into_symbols(mut self) -> Vec<Symbol> {
@@ -238,6 +251,8 @@ impl<'a> Lowering<'a> {
                     Value::Number(term) => Meaning::Term(term),
                     Value::Duration(seconds, _) => Meaning::Duration(seconds),
                     Value::State(..) | Value::Member(_) => Meaning::Enumerated,
+                    Value::Array(elements) => Meaning::Array(elements),
+                    Value::Choice(_) => Meaning::Conditional,
                 };
             }
         }

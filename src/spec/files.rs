@@ -5,7 +5,7 @@ use std::io::{Error, ErrorKind};
 use std::path::{Component, Path, PathBuf};
 
 use super::diagnostic::{MAX_DIAGNOSTICS, syntax_diagnostics_in};
-use super::{Diagnostic, FileId, Include, Place, SourceFile, Spec, code};
+use super::{Diagnostic, FileId, Include, Place, SourceFile, Spec, code, library};
 use crate::syntax::ast::Statement;
 use crate::syntax::limits::{MAX_FILES, MAX_TOTAL_BYTES};
 use crate::syntax::{Dialect, Document, ReadError, read_source};
@@ -90,7 +90,12 @@ impl Files {
         loader: &dyn Loader,
     ) -> Option<FileId> {
         let folder = self.files[place.file.0].path.as_deref().and_then(Path::parent);
-        let path = resolve(folder.unwrap_or(Path::new("")), &written.replace('\\', "/"));
+        let mut path = resolve(folder.unwrap_or(Path::new("")), &written.replace('\\', "/"));
+        if written == library::NAME {
+            let own =
+                [path.with_extension("stlr"), path].into_iter().rfind(|own| exists(own, loader));
+            path = own.unwrap_or_else(|| library::path().to_owned());
+        }
         let wanted = Some(identity(&path));
         let known = self.identities.iter().position(|known| *known == wanted).map(FileId);
         let mut refuse = |code, message: String| {
@@ -112,6 +117,9 @@ impl Files {
                     MAX_TOTAL_BYTES >> 20
                 ),
             ),
+            None if path == library::path() => Some(
+                self.add(SourceFile { path: Some(path.clone()), document: library::document() }),
+            ),
             None => match loader.load(&path) {
                 Ok(document) => Some(self.add(SourceFile { path: Some(path.clone()), document })),
                 Err(ReadError::Io(error)) if error.kind() == ErrorKind::NotFound => refuse(
@@ -126,6 +134,10 @@ impl Files {
         self.includes.push(Include { place, path, file: known.or(added) });
         added
     }
+}
+
+fn exists(path: &Path, loader: &dyn Loader) -> bool {
+    path.is_file() || loader.load(path).is_ok()
 }
 
 /// Joins two paths without `.` and `..`, so that the result matches an editor's name for the file.

@@ -1,9 +1,12 @@
 //! Connectives and temporal operators.
 
+use super::choices::truth;
 use super::lower::Lowering;
 use super::value::{Condition, Measure, Value, Want};
-use super::{Clause, Detail, code};
-use crate::logic::{Binary, FOREVER, Formula, Interval, MAX_HORIZON, Node, Sort, Unary};
+use super::{Bound, Clause, Detail, code};
+use crate::logic::{
+    Binary, FOREVER, Formula, Interval, MAX_HORIZON, Node, Relation, Sort, Step, Unary,
+};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 use crate::syntax::limits::{MAX_EXPANSION, MAX_NESTING};
 use crate::syntax::{Function, Prefix, Span, Temporal};
@@ -12,6 +15,9 @@ const ONE_STEP: Interval = Interval { lo: 1, hi: 1 };
 
 impl<'a> Lowering<'a> {
     pub fn condition(&mut self, expr: &'a Expr) -> Option<Condition> {
+        if let Some((frame, written)) = self.argument(expr) {
+            return self.within(frame, |this| this.condition(written));
+        }
         let value = self.value(expr, Want::Condition)?;
         let advice = match value {
             Value::Condition(condition) => return Some(condition),
@@ -20,6 +26,7 @@ impl<'a> Lowering<'a> {
                 _ => String::new(),
             },
             Value::Member(_) => "compare a signal with it, using `==`".to_owned(),
+            Value::Array(ref elements) => format!("name one element, as in `{}`", elements[0].name),
             _ => "compare it with something, as in `x > 0`".to_owned(),
         };
         self.mismatch(&value, expr, "a condition", &advice)
@@ -32,10 +39,15 @@ impl<'a> Lowering<'a> {
         wanted: &str,
         advice: &str,
     ) -> Option<T> {
+        if let Some((frame, written)) = self.argument(expr) {
+            return self.within(frame, |this| this.mismatch(found, written, wanted, advice));
+        }
         let expr = expr.without_parens();
         let (subject, found) = (self.quote(expr.span), found.description());
         let symbol = match &expr.kind {
-            ExprKind::Name(name) => self.by_name.get(&**name).map(|id| &self.symbols[id.0]),
+            ExprKind::Name(name) if self.local(name).is_none() => {
+                self.by_name.get(&**name).map(|id| &self.symbols[id.0])
+            }
             _ => None,
         };
         let first_use = symbol.filter(|s| s.definitions.is_empty()).map(|s| s.references[0]);
@@ -66,6 +78,52 @@ impl<'a> Lowering<'a> {
         self.compose(operands, span, build)
     }
 
+    pub fn constant(&self, value: bool, span: Span) -> Condition {
+        Condition::atom(self.place(span), Formula::constant(value))
+    }
+
+    /// All of the parts, or any of them. There may be one, or none.
+    pub fn join(&mut self, mut parts: Vec<Condition>, all: bool, span: Span) -> Option<Condition> {
+        match parts.len() {
+            0 => Some(self.constant(all, span)),
+            1 => parts.pop(),
+            _ => self.compose(parts, span, |f| if all { Formula::all(f) } else { Formula::any(f) }),
+        }
+    }
+
+    /// In an instance, `i < 3 and valve[i + 1]` is read only as far as it can matter.
+    pub fn folded(&mut self, operands: &'a [Expr], all: bool, span: Span) -> Option<Condition> {
+        let mut parts = Vec::new();
+        for operand in operands {
+            let part = self.condition(operand)?;
+            match truth(&part.clause.formula) {
+                Some(value) if value != all => return Some(self.constant(value, span)),
+                Some(_) => {}
+                None => parts.push(part),
+            }
+        }
+        self.join(parts, all, span)
+    }
+
+    pub fn implication(
+        &mut self,
+        [trigger, response]: &'a [Expr; 2],
+        span: Span,
+    ) -> Option<Condition> {
+        let trigger = self.condition(trigger);
+        let folds = trigger.as_ref().filter(|_| self.scope.is_some());
+        match folds.and_then(|trigger| truth(&trigger.clause.formula)) {
+            Some(true) => self.condition(response),
+            Some(false) => Some(self.constant(true, span)),
+            None => {
+                let response = self.condition(response);
+                self.compose(vec![trigger?, response?], span, |f| {
+                    f[0].clone().implies(f[1].clone())
+                })
+            }
+        }
+    }
+
     /// A formula whose operands are exactly these.
     pub fn compose(
         &mut self,
@@ -84,9 +142,11 @@ impl<'a> Lowering<'a> {
         let reach = |Interval { lo, hi }: &Interval| if *hi == FOREVER { *lo } else { *hi };
         match formula.node() {
             Node::Unary(Unary::Once | Unary::Historically, interval, _)
-            | Node::Binary(Binary::Since, interval, _) => measure.look_back += reach(interval),
+            | Node::Binary(Binary::Since, interval, _) => {
+                measure.look_back = measure.look_back.saturating_add(reach(interval))
+            }
             Node::Unary(_, interval, _) | Node::Binary(_, interval, _) => {
-                measure.look_ahead += reach(interval);
+                measure.look_ahead = measure.look_ahead.saturating_add(reach(interval));
             }
             _ => {}
         }
@@ -104,11 +164,17 @@ impl<'a> Lowering<'a> {
             return self.too_far(span);
         }
         let children = operands.into_iter().map(|operand| operand.clause).collect();
-        let clause = Clause { place: self.place(span), formula, children, detail: Detail::None };
+        let clause = Clause {
+            place: self.place(span),
+            formula,
+            children,
+            detail: Detail::None,
+            instance: None,
+        };
         Some(Condition { clause, measure })
     }
 
-    fn timed(
+    pub fn timed(
         &mut self,
         operator: Unary,
         interval: Interval,
@@ -118,7 +184,7 @@ impl<'a> Lowering<'a> {
         self.compose(vec![operand], span, |f| Formula::unary(operator, interval, f[0].clone()))
     }
 
-    fn negated(&mut self, operand: Condition, span: Span) -> Option<Condition> {
+    pub fn negated(&mut self, operand: Condition, span: Span) -> Option<Condition> {
         self.compose(vec![operand], span, |f| !f[0].clone())
     }
 
@@ -155,8 +221,8 @@ impl<'a> Lowering<'a> {
             // `p weak_until q` is `q strict_release (p or q)`.
             Temporal::WeakUntil => {
                 let [p, q] = <[Condition; 2]>::try_from(operands?).ok()?;
-                let either = self.compose(vec![p, q.sealed()], span, Formula::any)?;
-                (Binary::StrictRelease, vec![q.sealed(), either])
+                let either = self.compose(vec![p, q.clone()], span, Formula::any)?;
+                (Binary::StrictRelease, vec![q, either])
             }
         };
         let mut condition = self.compose(operands, span, |f| {
@@ -183,24 +249,80 @@ impl<'a> Lowering<'a> {
                 return self.fail(code::TYPE, span, message);
             }
         };
-        let (operator, offset) = match function {
-            Function::Next => (Unary::Eventually, distance),
-            _ => (Unary::Once, -distance),
-        };
-        Some(match value? {
-            Value::Condition(operand) => {
-                let interval = Interval::new(distance, distance);
-                Value::Condition(self.timed(operator, interval, operand, span)?)
-            }
-            Value::Number(term) | Value::State(term, _)
-                if term.reads().iter().any(|read| (read.offset + offset).abs() > MAX_HORIZON) =>
-            {
-                return self.too_far(span);
-            }
-            Value::Number(term) => Value::Number(term.shifted(offset)),
-            Value::State(term, var) => Value::State(term.shifted(offset), var),
-            constant => constant,
+        self.shifted(value?, if function == Function::Next { distance } else { -distance }, span)
+    }
+
+    fn shifted(&mut self, value: Value, offset: Step, span: Span) -> Option<Value> {
+        self.map_cases(value, offset, span, &mut |this, value| {
+            Some(match value {
+                Value::Condition(operand) => {
+                    let operator = if offset < 0 { Unary::Once } else { Unary::Eventually };
+                    let interval = Interval::new(offset.abs(), offset.abs());
+                    Value::Condition(this.timed(operator, interval, operand, span)?)
+                }
+                Value::Number(term) | Value::State(term, _)
+                    if term
+                        .reads()
+                        .iter()
+                        .any(|read| (read.offset + offset).abs() > MAX_HORIZON) =>
+                {
+                    return this.too_far(span);
+                }
+                Value::Number(term) => Value::Number(term.shifted(offset)),
+                Value::State(term, var) => Value::State(term.shifted(offset), var),
+                Value::Array(_) => {
+                    return this.fail(
+                        code::TYPE,
+                        span,
+                        "this takes one element of an array; add an index",
+                    );
+                }
+                constant => constant,
+            })
         })
+    }
+
+    /// `held(p, d)` is `historically[0, d] p and once[d, d] true`.
+    pub fn held(&mut self, arguments: &'a [Expr], span: Span) -> Option<Condition> {
+        let [operand, length] = arguments else {
+            let message =
+                "`held` takes a condition and a length of time, as in `held(pressed, 2s)`";
+            return self.fail(code::TYPE, span, message);
+        };
+        let (operand, length) = (self.condition(operand), self.bound(length)?);
+        let zero = Bound { span: Span::at(self.place(span).span.start), steps: 0, unit: None };
+        let mut back = |operator, lo: &Bound, operand| {
+            let mut part =
+                self.timed(operator, Interval::new(lo.steps, length.steps), operand, span)?;
+            part.clause.detail = Detail::Bounds(Box::new([lo.clone(), length.clone()]));
+            Some(part)
+        };
+        let throughout = back(Unary::Historically, &zero, operand?)?;
+        let anything = Condition::atom(throughout.clause.place, Formula::constant(true));
+        let long_enough = back(Unary::Once, &length, anything)?;
+        self.compose(vec![throughout, long_enough], span, Formula::all)
+    }
+
+    /// `changed(x)` is `x != prev(x) and prev true`.
+    pub fn changed(&mut self, arguments: &'a [Expr], span: Span) -> Option<Condition> {
+        let [operand] = arguments else {
+            return self.fail(code::TYPE, span, "`changed` takes one value, as in `changed(mode)`");
+        };
+        let now = self.value(operand, self.evident(operand).unwrap_or(Want::Number))?;
+        let before = self.shifted(now.clone(), -1, span)?;
+        let is_truth = matches!(now, Value::Condition(_));
+        let mut changed = self.link((now, operand), Relation::Unequal, (before, operand))?;
+        // A term that does not look ahead has its own value before step 0.
+        if is_truth || changed.clause.formula.horizon() > 0 {
+            let later = self.timed(Unary::Once, ONE_STEP, self.constant(true, span), span)?;
+            changed = self.compose(vec![changed, later], span, Formula::all)?;
+        }
+        Some(Condition::leaf(
+            self.place(span),
+            changed.clause.formula,
+            Detail::None,
+            changed.measure,
+        ))
     }
 
     /// `rise(p)` is `p and not prev p`; `fall(p)` is `not p and prev p`.

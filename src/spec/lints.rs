@@ -8,7 +8,7 @@ use crate::syntax::ast::{Attribute, Expr, ExprKind, Name, Operator, Role, Statem
 use crate::syntax::{Prefix, Span};
 
 /// The codes that `@allow` takes. An error cannot be silenced.
-pub const ALLOWABLE: [&str; 10] = [
+pub const ALLOWABLE: [&str; 11] = [
     "vacuous",
     "redundant",
     "tautology",
@@ -17,6 +17,7 @@ pub const ALLOWABLE: [&str; 10] = [
     "horizon-escape",
     "undetermined",
     "unreachable",
+    "overlap",
     code::UNUSED,
     code::PRECEDENCE,
 ];
@@ -48,12 +49,14 @@ impl<'a> Lowering<'a> {
             site.item.attributes.iter().for_each(|attribute| self.check_attribute(attribute));
             self.lint_precedence();
             let names = match &site.item.statement {
-                Some(Statement::Variables { names, .. }) => &names[..],
-                Some(Statement::Definition { name, .. }) => std::slice::from_ref(name),
-                _ => &[],
+                Some(Statement::Variables { names, .. }) => {
+                    names.iter().map(|each| (&each.name, each.span)).collect()
+                }
+                Some(Statement::Definition { name, .. }) => vec![(name, name.span)],
+                _ => Vec::new(),
             };
             if finds_unused && site.file == FileId::ROOT && !site.allows(code::UNUSED) {
-                (0..names.len()).for_each(|index| self.lint_unused(names, index));
+                (0..names.len()).for_each(|index| self.lint_unused(&names, index));
             }
         }
     }
@@ -90,9 +93,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn lint_unused(&mut self, names: &[Name], index: usize) {
-        let name = &names[index];
-        let symbol = &self.symbols[self.by_name[name.text.as_str()].0];
+    fn lint_unused(&mut self, names: &[(&Name, Span)], index: usize) {
+        let (name, own) = names[index];
+        let Some(id) = self.by_name.get(name.text.as_str()) else { return };
+        let symbol = &self.symbols[id.0];
         if !symbol.references.is_empty() {
             return;
         }
@@ -101,8 +105,8 @@ impl<'a> Lowering<'a> {
             _ => format!("`{}` is never used; use it or remove it", name.text),
         };
         let removed = match (index.checked_sub(1), names.get(index + 1)) {
-            (_, Some(next)) => self.place(Span::new(name.span.start, next.span.start)),
-            (Some(before), _) => self.place(Span::new(names[before].span.end, name.span.end)),
+            (_, Some(next)) => self.place(Span::new(own.start, next.1.start)),
+            (Some(before), _) => self.place(Span::new(names[before].1.end, own.end)),
             (None, None) => self.removal(),
         };
         let warning = Diagnostic::warning(code::UNUSED, self.place(name.span), message);
@@ -135,6 +139,7 @@ impl<'a> Lowering<'a> {
         while let Some(expr) = pending.pop() {
             match &expr.without_parens().kind {
                 ExprKind::And(parts) | ExprKind::Or(parts) => pending.extend(parts),
+                ExprKind::Quantified(all) => pending.push(&all.body),
                 ExprKind::Implies(pair) => {
                     self.block = block.cloned();
                     self.lint_implication(pair);

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::declarations::Slot;
 use super::diagnostic::MAX_DIAGNOSTICS;
 use super::files::Files;
+use super::scope::{Frame, Scope};
 use super::time::Time;
 use super::value::{Condition, Value, Want};
 use super::{Diagnostic, FileId, Loader, Memory, Place, SourceFile, Spec, Symbol, SymbolId, code};
@@ -31,10 +32,15 @@ pub struct Lowering<'a> {
     /// The item whose expression is being lowered, and the name of its block.
     pub site: Site<'a>,
     pub block: Option<String>,
+    /// With `site`, these are the current `Frame`.
+    pub scope: Scope<'a>,
+    pub call: Option<Place>,
     pub symbols: Vec<Symbol>,
     /// One for each symbol.
     pub slots: Vec<Slot<'a>>,
     pub by_name: FxHashMap<&'a str, SymbolId>,
+    /// The definitions of the standard library, which are known only before `(`.
+    pub library: FxHashMap<&'a str, SymbolId>,
     pub unknown_names: FxHashSet<(FileId, usize, &'a str)>,
     /// The words of declarations that have a syntax error, any of which may be meant as a name.
     pub half_declared: FxHashSet<&'a str>,
@@ -48,6 +54,9 @@ pub struct Lowering<'a> {
     pub depth: usize,
     /// The size of all terms so far: see `MAX_TERM_WORK`.
     pub work: usize,
+    /// See `MAX_INSTANCES` and `MAX_ELEMENTS`.
+    pub instances: usize,
+    pub element_count: usize,
     pub diagnostics: Vec<Diagnostic>,
     /// Where each file's last item with each keyword ends.
     last_ends: FxHashMap<(FileId, Keyword), usize>,
@@ -132,6 +141,11 @@ impl<'a> Lowering<'a> {
             sites,
             site: *sites.first()?,
             block: None,
+            scope: None,
+            call: None,
+            library: FxHashMap::default(),
+            instances: 0,
+            element_count: 0,
             symbols: Vec::new(),
             slots: Vec::new(),
             by_name: FxHashMap::default(),
@@ -171,8 +185,9 @@ impl<'a> Lowering<'a> {
         spec.symbols = self.into_symbols();
     }
 
+    /// Text of a definition with arguments has the place of the use that is being written out.
     pub fn place(&self, span: Span) -> Place {
-        self.site.place(span)
+        self.call.unwrap_or_else(|| self.site.place(span))
     }
 
     pub fn document(&self) -> &'a Document {
@@ -193,14 +208,26 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn error(&self, code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(code, self.place(span), message)
+        let error = Diagnostic::error(code, self.place(span), message);
+        match self.call.filter(|_| !self.files[self.site.file.0].is_library()) {
+            Some(_) => error.with_related(self.site.place(span), "here in its definition"),
+            None => error,
+        }
     }
 
-    pub fn report(&mut self, diagnostic: Diagnostic) {
+    pub fn report(&mut self, mut diagnostic: Diagnostic) {
+        diagnostic.block = self.block.clone();
+        if self.call.is_some() {
+            diagnostic.fixes.clear();
+        }
+        // An argument is lowered at each of its uses.
+        if self.instances > 0 && self.diagnostics.contains(&diagnostic) {
+            return;
+        }
         let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         if *count <= MAX_DIAGNOSTICS {
-            self.diagnostics.push(Diagnostic { block: self.block.clone(), ..diagnostic });
+            self.diagnostics.push(diagnostic);
         }
     }
 
@@ -223,9 +250,9 @@ impl<'a> Lowering<'a> {
 
     /// Lowers something of another item in the midst of this one.
     pub fn at<T>(&mut self, site: Site<'a>, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (std::mem::replace(&mut self.site, site), self.block.take());
-        let result = lower(self);
-        (self.site, self.block) = outer;
+        let block = self.block.take();
+        let result = self.within(Frame { site, scope: None, call: None }, lower);
+        self.block = block;
         result
     }
 
@@ -247,6 +274,9 @@ impl<'a> Lowering<'a> {
         }
         if self.depth > MAX_NESTING {
             return self.too_deep(expr.span);
+        }
+        if self.scope.is_some() {
+            self.write_out(1, expr.span)?;
         }
         self.depth += 1;
         let value = deeper(|| self.dispatch(expr, want));
@@ -270,7 +300,17 @@ impl<'a> Lowering<'a> {
     fn dispatch(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
         let span = expr.span;
         let condition = match &expr.kind {
-            ExprKind::Error => None,
+            ExprKind::Error | ExprKind::Row(_) => None,
+            ExprKind::Apply(call) => return self.apply(&call.0.text, &call.1, span, want),
+            ExprKind::Call(_, arguments) if self.overriding(expr).is_some() => {
+                return self.apply(self.overriding(expr)?, arguments, span, want);
+            }
+            ExprKind::Element(pair) => return self.element(pair, span),
+            ExprKind::If(parts) => return self.conditional(parts, span, want),
+            ExprKind::Member(member) => self.membership(member, span),
+            ExprKind::Quantified(all) => self.quantified(all, span),
+            ExprKind::Call(Function::Held, arguments) => self.held(arguments, span),
+            ExprKind::Call(Function::Changed, arguments) => self.changed(arguments, span),
             ExprKind::Paren(inner) => return self.value(inner, want),
             ExprKind::Name(name) => return self.name(name, span, want),
             ExprKind::Number(digits, unit) => return self.literal(digits, *unit, span),
@@ -285,15 +325,13 @@ impl<'a> Lowering<'a> {
             ExprKind::Call(function, arguments) => {
                 return self.extreme(*function, arguments, span, want);
             }
-            ExprKind::Bool(value) => {
-                Some(Condition::atom(self.place(span), Formula::constant(*value)))
-            }
+            ExprKind::Bool(value) => Some(self.constant(*value, span)),
             ExprKind::Compare(first, rest) => self.comparison(first, rest, span),
+            ExprKind::And(parts) if self.scope.is_some() => self.folded(parts, true, span),
+            ExprKind::Or(parts) if self.scope.is_some() => self.folded(parts, false, span),
             ExprKind::And(parts) => self.connect(parts, span, Formula::all),
             ExprKind::Or(parts) => self.connect(parts, span, Formula::any),
-            ExprKind::Implies(pair) => {
-                self.connect(&pair[..], span, |f| f[0].clone().implies(f[1].clone()))
-            }
+            ExprKind::Implies(pair) => self.implication(pair, span),
             ExprKind::Iff(pair) => {
                 self.connect(&pair[..], span, |f| f[0].clone().iff(f[1].clone()))
             }

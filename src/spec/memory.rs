@@ -72,5 +72,6 @@ fn moved(clause: &Clause, file: FileId, change: &impl Fn(Span) -> Span) -> Claus
         formula: clause.formula.clone(),
         children: deeper(|| clause.children.iter().map(|c| moved(c, file, change)).collect()),
         detail,
+        instance: clause.instance.clone(),
     }
 }

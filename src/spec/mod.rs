@@ -1,6 +1,8 @@
 //! Names, types and units: syntax trees in; formulas, symbols and diagnostics out.
 
+mod arrays;
 mod blocks;
+mod choices;
 mod clause;
 mod clock;
 mod comparisons;
@@ -8,12 +10,17 @@ mod declarations;
 mod diagnostic;
 mod files;
 mod formulas;
+pub mod library;
 mod lints;
 mod lower;
 mod memory;
 mod model;
 mod names;
+mod scope;
+mod sets;
 mod symbol;
+mod tables;
+mod templates;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -28,6 +35,6 @@ pub use diagnostic::{
 pub use files::{Disk, Loader};
 pub use lints::ALLOWABLE;
 pub use memory::Memory;
-pub use model::{Block, Include, SourceFile, Spec};
+pub use model::{Block, Include, SourceFile, Spec, State, Table, Transition};
 pub use names::nearest;
 pub use symbol::{Meaning, Symbol, SymbolId, SymbolKind};

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Clause, Diagnostic, FileId, Place, Symbol, SymbolId};
-use crate::logic::{Formula, Rational, Step, Var};
+use super::{Clause, Diagnostic, FileId, Meaning, Place, Symbol, SymbolId, SymbolKind, library};
+use crate::logic::{Formula, Interval, Rational, Step, Var};
 use crate::syntax::{BlockKind, Document, Unit};
 
 #[derive(Clone, Debug, Default)]
@@ -65,6 +65,45 @@ pub struct Block {
     pub body: Option<Clause>,
     /// The symbols that it names itself.
     pub uses: Vec<SymbolId>,
+    pub table: Option<Box<Table>>,
+}
+
+/// A table of transitions. Its states are named by their indices.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// Of the signal's name, after `of`.
+    pub subject: Place,
+    pub states: Vec<State>,
+    /// Empty if it may start in any state.
+    pub initial: Vec<usize>,
+    pub rows: Vec<Transition>,
+    /// The steps at which it holds.
+    pub interval: Interval,
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    pub name: String,
+    /// Where the table first names it, if it does.
+    pub place: Option<Place>,
+    /// That the signal has this value.
+    pub formula: Formula,
+}
+
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub place: Place,
+    pub sources: Vec<usize>,
+    pub target: usize,
+    pub condition: Formula,
+    /// Of the text after `when`.
+    pub condition_place: Option<Place>,
+}
+
+impl SourceFile {
+    pub fn is_library(&self) -> bool {
+        self.path.as_deref() == Some(library::path())
+    }
 }
 
 impl Block {
@@ -107,6 +146,32 @@ impl Spec {
     pub fn symbol_at(&self, file: FileId, offset: usize) -> Option<(&Symbol, Place)> {
         let touched = |place: &Place| place.file == file && place.span.touches(offset);
         self.symbols.iter().find_map(|symbol| Some((symbol, symbol.places().find(touched)?)))
+    }
+
+    /// Whether a symbol, given this name, would clash with another or hide it.
+    pub fn would_clash(&self, symbol: &Symbol, name: &str) -> bool {
+        let meets = |local: &Symbol, other: &Symbol| {
+            let Place { file, span } = local.definitions[0];
+            let item = self.files.get(file.0).and_then(|file| file.document.item_at(span.end));
+            let is_inside = |at: Place| {
+                at.file == file && item.is_some_and(|item| item.code().touches(at.span.start))
+            };
+            other.places().any(is_inside)
+        };
+        let mut namesakes = self.symbols.iter().filter(|other| other.name == name);
+        namesakes.any(|other| match (symbol.kind, other.kind) {
+            (_, SymbolKind::Local) => meets(other, symbol),
+            (SymbolKind::Local, _) => meets(symbol, other),
+            _ => {
+                !self.is_from_library(other)
+                    || matches!(symbol.meaning, Meaning::Template(_))
+                        && !other.references.is_empty()
+            }
+        })
+    }
+
+    pub fn is_from_library(&self, symbol: &Symbol) -> bool {
+        symbol.definitions.iter().any(|place| self.files[place.file.0].is_library())
     }
 
     /// The items that these blocks need to stand alone: `step` and `horizon`, then declarations.

@@ -2,21 +2,29 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::Slot;
 use super::lower::{Lowering, Site};
+use super::scope::Local;
 use super::value::{Value, Want};
-use super::{Block, Place, SymbolId, SymbolKind, code};
+use super::{Block, Place, Symbol, SymbolId, SymbolKind, code};
 use crate::logic::Term;
 use crate::syntax::ast::Statement;
-use crate::syntax::{Keyword, Span, TokenKind};
+use crate::syntax::{Keyword, Span, Token, TokenKind};
 
 /// A search for a likely name reads every symbol, so only this many mistakes get one.
 const MOST_SEARCHES: usize = 50;
 
 impl<'a> Lowering<'a> {
     pub fn name(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {
+        match self.local(name).cloned() {
+            Some(Local::Argument(frame, expr)) => {
+                return self.within(frame, |this| this.value(expr, want));
+            }
+            Some(Local::Value(value)) => return Some(value.named(self.place(span), None)),
+            None => {}
+        }
         let id = match self.by_name.get(name) {
             Some(&id) => id,
             None if name == "horizon" && want == Want::Constant => {
@@ -29,26 +37,38 @@ impl<'a> Lowering<'a> {
         let definition = (self.symbols[id.0].kind == SymbolKind::Let).then_some(id);
         match &self.slots[id.0] {
             Slot::Done(value) => Some(value.named(self.place(span), definition)),
-            Slot::Open => {
-                let message = format!("`{name}` is defined in terms of itself; break the cycle");
-                let error = self.error(code::CYCLE, span, message);
-                self.refuse(error.with_related(self.symbols[id.0].definitions[0], "defined here"))
-            }
+            Slot::Template(template) => self.wrong_arguments(name, *template, span),
+            Slot::Open => self.cycle(id, span),
             _ => None,
         }
     }
 
-    fn unknown(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {
-        if self.incomplete
-            || self.half_declared.contains(name)
-            || self.has_said_enough()
-            || !self.unknown_names.insert((self.site.file, self.site.item.start, name))
-        {
+    pub fn cycle<T>(&mut self, id: SymbolId, span: Span) -> Option<T> {
+        let Symbol { name, definitions, .. } = &self.symbols[id.0];
+        let message = format!("`{name}` is defined in terms of itself; break the cycle");
+        let error = self.error(code::CYCLE, span, message);
+        self.refuse(error.with_related(definitions[0], "defined here"))
+    }
+
+    /// Whether to tell of a name with no declaration: once in an item, and only if it is sure.
+    pub fn is_newly_unknown(&mut self, name: &'a str) -> bool {
+        !self.incomplete
+            && !self.half_declared.contains(name)
+            && !self.has_said_enough()
+            && self.unknown_names.insert((self.site.file, self.site.item.start, name))
+    }
+
+    pub fn may_search(&self) -> bool {
+        self.unknown_names.len() <= MOST_SEARCHES
+    }
+
+    pub fn unknown(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {
+        if !self.is_newly_unknown(name) {
             return None;
         }
-        let searches = self.unknown_names.len() <= MOST_SEARCHES;
         let names = self.symbols.iter().map(|symbol| symbol.name.as_str());
-        let likely = searches.then(|| nearest(name, names)).flatten();
+        let names = names.filter(|name| self.by_name.contains_key(name));
+        let likely = self.may_search().then(|| nearest(name, names)).flatten();
         let advice = match (likely, want) {
             (Some(likely), _) => format!("did you mean `{likely}`?"),
             (None, Want::Condition | Want::Number) => "declare it with `signal`".to_owned(),
@@ -78,11 +98,21 @@ impl<'a> Lowering<'a> {
         let definitions = self.symbols.iter().flat_map(|symbol| &symbol.definitions);
         let definitions: FxHashSet<Place> = definitions.copied().collect();
         let (mut blocks, mut settings) = (blocks.iter_mut().peekable(), Vec::new());
+        let mut last_own = None;
         for &site in self.sites {
+            self.site = site;
+            // What needs a definition of the library needs only its `include`.
+            let is_library = self.files[site.file.0].is_library();
+            let owner = last_own.filter(|_| is_library).unwrap_or(site);
+            last_own = Some(owner);
             let (mut declared, mut named) = (Vec::new(), Vec::new());
             for (id, place) in self.names_in(site) {
                 let symbol = &mut self.symbols[id.0];
-                if !definitions.contains(&place) {
+                if symbol.kind == SymbolKind::Local {
+                    symbol
+                        .references
+                        .extend(Some(place).filter(|place| *place != symbol.definitions[0]));
+                } else if !definitions.contains(&place) {
                     symbol.references.push(place);
                     named.push((id, place.span.start));
                 } else if symbol.extent.is_none() {
@@ -104,7 +134,7 @@ impl<'a> Lowering<'a> {
                 block.uses = uses_in(block.extent.span);
             }
             if !declared.is_empty() {
-                let (extent, doc) = (site.extent(), site.item.doc().map(Arc::from));
+                let (extent, doc) = (owner.extent(), site.item.doc().map(Arc::from));
                 let uses = Arc::<[SymbolId]>::from(uses_in(whole));
                 for id in declared {
                     let symbol = &mut self.symbols[id.0];
@@ -119,18 +149,55 @@ impl<'a> Lowering<'a> {
         settings
     }
 
-    fn names_in(&self, site: Site<'a>) -> Vec<(SymbolId, Place)> {
+    /// Also makes the symbols of the item's arguments and quantifiers.
+    fn names_in(&mut self, site: Site<'a>) -> Vec<(SymbolId, Place)> {
         let item = site.item;
         let start = match (&item.statement, item.attributes.last()) {
             (Some(Statement::Block { name, .. }), _) => name.span.end,
             (_, Some(attribute)) => attribute.arguments.last().unwrap_or(&attribute.name).span.end,
             _ => 0,
         };
-        let names =
-            item.tokens.iter().filter(|t| t.kind == TokenKind::Name && t.span.start >= start);
-        let symbol =
-            |span: Span| Some((*self.by_name.get(&item.text[span.range()])?, site.place(span)));
-        names.filter_map(|token| symbol(token.span)).collect()
+        let may_bind = matches!(item.statement, Some(Statement::Definition { .. }))
+            || item.tokens.iter().any(|token| token.kind.is_open_ended());
+        let mut locals = FxHashMap::<&str, Vec<_>>::default();
+        for (name, scope) in item.statement.iter().filter(|_| may_bind).flat_map(Statement::locals)
+        {
+            locals.entry(&name.text).or_default().push((
+                name.span,
+                scope,
+                SymbolId(self.symbols.len()),
+            ));
+            let definitions = vec![site.place(name.span)];
+            self.symbols.push(Symbol { definitions, ..Symbol::new(&name.text, SymbolKind::Local) });
+        }
+        let symbol = |(index, token): (usize, &Token)| {
+            let word = &item.text[token.span.range()];
+            let mut later = item.tokens[index + 1..].iter().filter(|next| !next.kind.is_comment());
+            let mut called = || {
+                later
+                    .next()
+                    .filter(|next| next.kind == TokenKind::OpenParen)
+                    .and_then(|_| self.template_named(word))
+            };
+            let is_seen = |(own, scope, _): &&(Span, Span, _)| {
+                *own == token.span || scope.range().contains(&token.span.start)
+            };
+            let local = || Some(locals.get(word)?.iter().rfind(is_seen)?.2);
+            let id = match token.kind {
+                TokenKind::Name => {
+                    called().or_else(local).or_else(|| self.by_name.get(word).copied())
+                }
+                TokenKind::Function(_) => called(),
+                _ => None,
+            };
+            Some((id?, site.place(token.span)))
+        };
+        item.tokens
+            .iter()
+            .enumerate()
+            .filter(|(_, token)| token.span.start >= start)
+            .filter_map(symbol)
+            .collect()
     }
 }
 

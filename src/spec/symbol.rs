@@ -17,6 +17,8 @@ pub enum SymbolKind {
     Let,
     /// A value of an enumeration. Enumerations that share a value share its symbol.
     Value,
+    /// An argument of a definition, or the variable of a quantifier.
+    Local,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +42,11 @@ pub enum Meaning {
     /// Its declaration has an error.
     Unknown,
     Var(Var),
+    Array(Arc<[Var]>),
+    /// A definition that takes these arguments.
+    Template(Vec<String>),
+    /// A term that depends on a condition.
+    Conditional,
     /// A number, if the term is constant.
     Term(Term),
     /// In seconds.
@@ -50,6 +57,28 @@ pub enum Meaning {
 }
 
 impl Symbol {
+    pub(super) fn new(name: &str, kind: SymbolKind) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            definitions: Vec::new(),
+            references: Vec::new(),
+            extent: None,
+            doc: None,
+            meaning: Meaning::Unknown,
+            uses: Arc::default(),
+        }
+    }
+
+    /// The signals or parameters that it declares.
+    pub fn vars(&self) -> &[Var] {
+        match &self.meaning {
+            Meaning::Var(var) => std::slice::from_ref(var),
+            Meaning::Array(elements) => elements,
+            _ => &[],
+        }
+    }
+
     pub fn places(&self) -> impl Iterator<Item = Place> + '_ {
         self.definitions.iter().chain(&self.references).copied()
     }

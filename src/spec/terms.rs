@@ -11,6 +11,14 @@ use crate::syntax::{Function, Span, TokenKind, Unit, number_value};
 /// A term, which is a constant number of seconds if it has a unit.
 type Quantity = (Term, Option<Unit>);
 
+fn quantity(value: Value) -> Option<Quantity> {
+    match value {
+        Value::Duration(seconds, unit) => Some((Term::constant(seconds), Some(unit))),
+        Value::Number(term) => Some((term, None)),
+        _ => None,
+    }
+}
+
 fn value_of((term, unit): Quantity) -> Value {
     match unit {
         Some(unit) => Value::Duration(term.constant, unit),
@@ -28,8 +36,10 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn negation(&mut self, operand: &'a Expr, want: Want) -> Option<Value> {
-        let (term, unit) = self.quantity(operand, want)?;
-        Some(value_of((-term, unit)))
+        let value = self.numeric(operand, want)?;
+        self.map_cases(value, 0, operand.span, &mut |_, case| {
+            quantity(case).map(|(term, unit)| value_of((-term, unit)))
+        })
     }
 
     pub fn arithmetic(
@@ -39,20 +49,30 @@ impl<'a> Lowering<'a> {
         want: Want,
     ) -> Option<Value> {
         self.spend(rest.len(), first.span)?;
-        let (mut result, mut previous) = (self.quantity(first, want), first);
+        let (mut result, mut previous) = (self.numeric(first, want), first);
         for (operator, operand) in rest {
-            let (right, span) = (self.quantity(operand, want), first.span.to(operand.span));
+            let (right, span) = (self.numeric(operand, want), first.span.to(operand.span));
             let is_fraction =
                 [previous, operand].iter().all(|e| matches!(unsigned(e), ExprKind::Number(..)));
-            result = result.zip(right).and_then(|(left, right)| match operator {
-                Arithmetic::Add => self.sum(left, right, span),
-                Arithmetic::Subtract => self.sum(left, (-right.0, right.1), span),
-                Arithmetic::Multiply => self.product(left, right, span),
-                Arithmetic::Divide => self.quotient(left, right, is_fraction, span),
-            });
+            let may_be_zero = matches!(right, Some(Value::Choice(_)));
+            let mut join = |this: &mut Self, left, right| {
+                let (left, right) = (quantity(left)?, quantity(right)?);
+                Some(value_of(match operator {
+                    Arithmetic::Add => this.sum(left, right, span)?,
+                    Arithmetic::Subtract => this.sum(left, (-right.0, right.1), span)?,
+                    Arithmetic::Multiply => this.product(left, right, span)?,
+                    Arithmetic::Divide if may_be_zero && right.0 == Term::default() => {
+                        (right.0, None)
+                    }
+                    Arithmetic::Divide => this.quotient(left, right, is_fraction, span)?,
+                }))
+            };
+            result = result
+                .zip(right)
+                .and_then(|(left, right)| self.zip_cases(left, right, span, &mut join));
             previous = operand;
         }
-        result.map(value_of)
+        result
     }
 
     fn sum(&mut self, left: Quantity, right: Quantity, span: Span) -> Option<Quantity> {
@@ -141,24 +161,44 @@ impl<'a> Lowering<'a> {
         if arguments.len() > MAX_CASES + 1 {
             return self.too_many_cases(span);
         }
-        let quantities = self.each(arguments, |this, argument| this.quantity(argument, want))?;
+        let values = self.each(arguments, |this, argument| this.numeric(argument, want))?;
         self.refuse_decimal_comma(arguments)?;
-        let unit = quantities.iter().find_map(|quantity| quantity.1);
-        let terms = quantities.into_iter().map(|quantity| self.in_unit(quantity, unit, span));
-        let mut terms = terms.collect::<Option<Vec<Term>>>()?;
-        let term = match (function, terms.len()) {
-            (Function::Abs, 1) => terms.pop()?.abs(),
+        match (function, &values[..]) {
+            (Function::Abs, [value]) => self.map_cases(value.clone(), 0, span, &mut |_, case| {
+                quantity(case).map(|(term, unit)| value_of((term.abs(), unit)))
+            }),
             (Function::Abs, _) => {
-                return self.fail(code::TYPE, span, "`abs` takes one term, as in `abs(x - y)`");
+                self.fail(code::TYPE, span, "`abs` takes one term, as in `abs(x - y)`")
             }
-            (_, 1) => {
+            (_, [_]) => {
                 let message = "`min` and `max` take two terms or more, as in `max(x, y)`";
-                return self.fail(code::TYPE, span, message);
+                self.fail(code::TYPE, span, message)
             }
-            (Function::Min, _) => balanced(terms, Term::lesser_of)?,
-            _ => balanced(terms, Term::greater_of)?,
-        };
-        Some(value_of((term, unit)))
+            (Function::Min, _) => self.balanced(values, Term::lesser_of, span),
+            _ => self.balanced(values, Term::greater_of, span),
+        }
+    }
+
+    /// A balanced tree, so that many terms do not make a deep one.
+    fn balanced(
+        &mut self,
+        mut values: Vec<Value>,
+        join: fn(Term, Term) -> Term,
+        span: Span,
+    ) -> Option<Value> {
+        if values.len() <= 1 {
+            return values.pop();
+        }
+        let right = values.split_off(values.len() / 2);
+        let (left, right) = (self.balanced(values, join, span)?, self.balanced(right, join, span)?);
+        self.zip_cases(left, right, span, &mut |this, left, right| {
+            let (left, right) = (quantity(left)?, quantity(right)?);
+            let unit = left.1.or(right.1);
+            Some(value_of((
+                join(this.in_unit(left, unit, span)?, this.in_unit(right, unit, span)?),
+                unit,
+            )))
+        })
     }
 
     /// `max(x, 1,5)` would otherwise pass for three terms.
@@ -184,11 +224,24 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn quantity(&mut self, expr: &'a Expr, want: Want) -> Option<Quantity> {
+    /// A value whose every case is a number or a duration.
+    fn numeric(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
         let want = if want == Want::Constant { want } else { Want::Number };
-        match self.value(expr, want)? {
-            Value::Duration(seconds, unit) => Some((Term::constant(seconds), Some(unit))),
-            value => Some((self.expect_number(value, expr)?, None)),
+        let value = self.value(expr, want)?;
+        match value.first_case() {
+            Value::Number(_) | Value::Duration(..) => Some(value),
+            _ => self.expect_number(value, expr).map(Value::Number),
+        }
+    }
+
+    pub fn constant_number(&mut self, expr: &'a Expr) -> Option<Rational> {
+        match self.value(expr, Want::Constant)? {
+            Value::Choice(_) => self.not_constant(expr),
+            value => self
+                .expect_number(value, expr)?
+                .as_constant()
+                .cloned()
+                .or_else(|| self.not_constant(expr)),
         }
     }
 
@@ -280,13 +333,4 @@ fn unsigned(expr: &Expr) -> &ExprKind {
         ExprKind::Negate(operand) => &operand.kind,
         kind => kind,
     }
-}
-
-/// A balanced tree, so that many terms do not make a deep one.
-fn balanced(mut terms: Vec<Term>, join: fn(Term, Term) -> Term) -> Option<Term> {
-    if terms.len() <= 1 {
-        return terms.pop();
-    }
-    let right = terms.split_off(terms.len() / 2);
-    Some(join(balanced(terms, join)?, balanced(right, join)?))
 }

@@ -179,7 +179,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// How far the operator at this span reaches, as it has no interval.
-    fn reach(&mut self, span: Span) -> Option<Step> {
+    pub fn reach(&mut self, span: Span) -> Option<Step> {
         let path = self.files[self.site.file.0].path.as_deref();
         let is_finite = self.document().dialect().is_plain()
             && path.and_then(Path::extension).is_some_and(|e| e.eq_ignore_ascii_case("ltlf"));
@@ -190,10 +190,14 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn is_endless(&self, bound: &Expr) -> bool {
+    pub fn is_endless(&self, bound: &Expr) -> bool {
+        let written = self.argument(bound);
+        let is_local = written.is_none() && self.local("inf").is_some();
+        let bound = written.map_or(bound, |(_, expr)| expr);
         let is_defined =
             |id: &SymbolId| matches!(self.symbols[id.0].kind, SymbolKind::Const | SymbolKind::Let);
         matches!(&bound.without_parens().kind, ExprKind::Name(name) if &**name == "inf")
+            && !is_local
             && !self.by_name.get("inf").is_some_and(is_defined)
     }
 
@@ -228,7 +232,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn bound(&mut self, expr: &'a Expr) -> Option<Bound> {
+        if let Some((frame, written)) = self.argument(expr) {
+            return self.within(frame, |this| this.bound(written));
+        }
         let (text, span) = (self.text(expr.span), self.place(expr.span).span);
+        if self.scope.is_some() {
+            let span = self.editable(expr).unwrap_or(Span::at(span.start));
+            return Some(Bound { span, ..self.new_bound(expr)? });
+        }
         if let Some(known) = self.time.bounds.get(text) {
             return Some(Bound { span, ..*known });
         }
@@ -243,6 +254,14 @@ impl<'a> Lowering<'a> {
             Value::Duration(seconds, unit) => {
                 let steps = &seconds / self.step(expr.span)?;
                 if !steps.is_int() && steps > Rational::ZERO {
+                    if self.editable(expr).is_none() {
+                        let message = format!(
+                            "{} is {} here, which falls between two steps; change it, or use a shorter `step`",
+                            self.quote(expr.span),
+                            unit.write(&seconds)
+                        );
+                        return self.fail(code::UNIT, expr.span, message);
+                    }
                     self.time.misfits.push((place, self.block.clone(), seconds, unit));
                     return None;
                 }

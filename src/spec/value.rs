@@ -1,9 +1,13 @@
 //! What an expression stands for while it is lowered.
 
+use std::rc::Rc;
+use std::sync::Arc;
+
 use super::{Clause, Detail, Place, SymbolId};
-use crate::logic::{Formula, Rational, Step, Term, Var};
+use crate::logic::{Formula, Rational, Sort, Step, Term, Var};
 use crate::syntax::Unit;
 
+#[derive(Clone)]
 pub enum Value {
     Condition(Condition),
     Number(Term),
@@ -13,6 +17,18 @@ pub enum Value {
     State(Term, Var),
     /// A value of one enumeration or of several.
     Member(SymbolId),
+    Array(Arc<[Var]>),
+    Choice(Rc<Choice>),
+}
+
+/// A term that depends on a condition. A comparison of it becomes one for each case.
+pub struct Choice {
+    pub guard: Condition,
+    /// How many steps from now the guard is read.
+    pub offset: Step,
+    /// Where the guard holds, and where it does not.
+    pub branches: [Value; 2],
+    pub cases: usize,
 }
 
 #[derive(Clone)]
@@ -42,10 +58,21 @@ pub enum Want {
 
 impl Condition {
     pub fn leaf(place: Place, formula: Formula, detail: Detail, measure: Measure) -> Self {
-        Self { clause: Clause { place, formula, children: Vec::new(), detail }, measure }
+        Self {
+            clause: Clause { place, formula, children: Vec::new(), detail, instance: None },
+            measure,
+        }
     }
 
-    /// Without its parts, for text that stands in a formula twice: no repair may change one copy.
+    pub fn threshold(&self) -> Option<&Rational> {
+        if let Detail::Threshold(threshold) = &self.clause.detail {
+            Some(&threshold.value)
+        } else {
+            None
+        }
+    }
+
+    /// Without its parts.
     pub fn sealed(&self) -> Self {
         Self::leaf(self.clause.place, self.clause.formula.clone(), Detail::None, self.measure)
     }
@@ -56,6 +83,26 @@ impl Condition {
 }
 
 impl Value {
+    pub fn of(var: &Var, place: Place) -> Self {
+        match var.sort {
+            Sort::Bool => Self::Condition(Condition::atom(place, Formula::bool(var.clone()))),
+            Sort::Int | Sort::Real => Self::Number(Term::var(var.clone())),
+            Sort::Enum(_) => Self::State(Term::var(var.clone()), var.clone()),
+        }
+    }
+
+    pub fn cases(&self) -> usize {
+        if let Self::Choice(choice) = self { choice.cases } else { 1 }
+    }
+
+    pub fn first_case(&self) -> &Self {
+        let mut value = self;
+        while let Self::Choice(choice) = value {
+            value = &choice.branches[0];
+        }
+        value
+    }
+
     /// The same value where a name stands for it.
     pub fn named(&self, place: Place, definition: Option<SymbolId>) -> Self {
         match self {
@@ -63,10 +110,7 @@ impl Value {
                 let detail = definition.map_or(Detail::None, Detail::Definition);
                 Self::Condition(Condition::leaf(place, clause.formula.clone(), detail, *measure))
             }
-            Self::Number(term) => Self::Number(term.clone()),
-            Self::Duration(seconds, unit) => Self::Duration(seconds.clone(), *unit),
-            Self::State(term, var) => Self::State(term.clone(), var.clone()),
-            Self::Member(id) => Self::Member(*id),
+            other => other.clone(),
         }
     }
 
@@ -74,7 +118,7 @@ impl Value {
         match self {
             Self::Condition(condition) => condition.clause.formula.vars().is_empty(),
             Self::Number(term) => term.as_constant().is_some(),
-            Self::State(..) => false,
+            Self::State(..) | Self::Array(_) | Self::Choice(_) => false,
             Self::Duration(..) | Self::Member(_) => true,
         }
     }
@@ -86,6 +130,8 @@ impl Value {
             Self::Duration(..) => "a duration",
             Self::State(..) => "an enumeration",
             Self::Member(_) => "a value of an enumeration",
+            Self::Array(_) => "an array",
+            Self::Choice(_) => self.first_case().description(),
         }
     }
 }

@@ -27,22 +27,33 @@ pub enum Statement {
     Variables {
         role: Role,
         fixed: bool,
-        names: Vec<Name>,
+        names: Vec<Declared>,
         ty: Option<Type>,
     },
     /// `let`, or `const` if `constant`.
     Definition {
         constant: bool,
         name: Name,
+        parameters: Vec<Name>,
         value: Expr,
     },
     Block {
         kind: BlockKind,
         name: Name,
+        /// The signal of a table of transitions, whose formulas are rows.
+        subject: Option<Expr>,
         formulas: Vec<Expr>,
     },
     /// One formula of a plain file.
     Formula(Expr),
+}
+
+/// `level`, or `valve[4]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declared {
+    pub span: Span,
+    pub name: Name,
+    pub size: Option<Expr>,
 }
 
 /// Who chooses the values.
@@ -97,6 +108,44 @@ pub enum ExprKind {
     Iff(Box<[Expr; 2]>),
     Prefix(Box<(Operator<Prefix>, Expr)>),
     Temporal(Box<(Operator<Temporal>, [Expr; 2])>),
+    /// A use of a definition that takes arguments.
+    Apply(Box<(Name, Vec<Expr>)>),
+    /// An array and an index.
+    Element(Box<[Expr; 2]>),
+    If(Box<[Expr; 3]>),
+    Member(Box<Membership>),
+    Quantified(Box<Quantified>),
+    Row(Box<Row>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Membership {
+    pub subject: Expr,
+    pub negated: bool,
+    pub set: Set,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Set {
+    /// With both ends.
+    Between(Box<Brackets>),
+    Listed(Vec<Expr>),
+}
+
+/// `forall` if `every`, or else `exists`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Quantified {
+    pub every: bool,
+    pub name: Name,
+    pub set: Set,
+    pub body: Expr,
+}
+
+/// Of a table of transitions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Row {
+    Initially(Vec<Expr>),
+    Move { sources: Vec<Expr>, target: Expr, condition: Option<Expr> },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -113,6 +162,57 @@ pub enum Arithmetic {
     Subtract,
     Multiply,
     Divide,
+}
+
+impl Statement {
+    /// Its outermost expressions, from left to right.
+    pub fn roots(&self) -> Vec<&Expr> {
+        match self {
+            Self::Step(value)
+            | Self::Horizon(value)
+            | Self::Formula(value)
+            | Self::Definition { value, .. } => vec![value],
+            Self::Block { subject, formulas, .. } => subject.iter().chain(formulas).collect(),
+            Self::Variables { names, ty, .. } => {
+                let range = match ty {
+                    Some(Type::Number { range: Some(range), .. }) => vec![&range.lo, &range.hi],
+                    _ => Vec::new(),
+                };
+                names.iter().flat_map(|declared| &declared.size).chain(range).collect()
+            }
+            Self::Include(_) => Vec::new(),
+        }
+    }
+
+    /// The names of its arguments and quantifiers, each with the span in which it is known. An
+    /// outer one comes before those inside it.
+    pub fn locals(&self) -> Vec<(&Name, Span)> {
+        let mut locals = match self {
+            Self::Definition { parameters, value, .. } => {
+                Vec::from_iter(parameters.iter().map(|name| {
+                    (name, Span::new(name.span.end, value.span.end.max(name.span.end)))
+                }))
+            }
+            _ => Vec::new(),
+        };
+        let mut pending = self.roots();
+        while let Some(expr) = pending.pop() {
+            if let ExprKind::Quantified(all) = &expr.kind {
+                locals.push((&all.name, all.body.span));
+            }
+            expr.for_each_child(|child| pending.push(child));
+        }
+        locals
+    }
+}
+
+impl Set {
+    pub fn written(&self) -> Vec<&Expr> {
+        match self {
+            Self::Between(ends) => vec![&ends.lo, &ends.hi],
+            Self::Listed(values) => values.iter().collect(),
+        }
+    }
 }
 
 impl Expr {
@@ -170,6 +270,21 @@ impl Expr {
                 let (operator, [left, right]) = &**applied;
                 [left].into_iter().chain(bounds(&operator.interval)).chain([right]).for_each(visit);
             }
+            ExprKind::Apply(call) => call.1.iter().for_each(visit),
+            ExprKind::Element(pair) => pair.iter().for_each(visit),
+            ExprKind::If(parts) => parts.iter().for_each(visit),
+            ExprKind::Member(member) => {
+                [&member.subject].into_iter().chain(member.set.written()).for_each(visit)
+            }
+            ExprKind::Quantified(all) => {
+                all.set.written().into_iter().chain([&all.body]).for_each(visit)
+            }
+            ExprKind::Row(row) => match &**row {
+                Row::Initially(states) => states.iter().for_each(visit),
+                Row::Move { sources, target, condition } => {
+                    sources.iter().chain([target]).chain(condition).for_each(visit);
+                }
+            },
         }
     }
 }

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::ast::Statement;
 use super::item::line_ends;
-use super::{Document, Item, Prefix, Token, TokenKind as Kind};
+use super::{Document, Item, Particle, Prefix, Token, TokenKind as Kind};
 
 const WIDTH: usize = 100;
 const INDENT: usize = 4;
@@ -115,7 +115,7 @@ impl<'a> Layout<'a> {
                 Kind::Plus | Kind::Minus => is_hyphen || !last_code.is_some_and(Kind::ends_operand),
                 Kind::Prefix(Prefix::Not) => text != "not",
                 Kind::OpenBrace => self.body.is_none(),
-                _ => kind.opens() || kind == Kind::At || is_fraction_bar,
+                _ => kind.opens() || matches!(kind, Kind::At | Kind::Dots) || is_fraction_bar,
             };
             depth = depth + usize::from(kind.opens()) - usize::from(kind.closes());
             end = token.span.end;
@@ -128,8 +128,9 @@ impl<'a> Layout<'a> {
         match self.item.tokens[index].kind {
             Kind::OpenParen => matches!(last, Some(Kind::Function(_) | Kind::Name)),
             Kind::OpenSquare => matches!(last, Some(Kind::Prefix(_) | Kind::Temporal(_))),
+            Kind::OpenIndex => last == Some(Kind::Name),
             Kind::CloseBrace => self.body.is_none(),
-            Kind::Comma | Kind::Colon | Kind::Semicolon | Kind::Unit(_) => true,
+            Kind::Dots | Kind::Comma | Kind::Colon | Kind::Semicolon | Kind::Unit(_) => true,
             kind => kind.closes(),
         }
     }
@@ -210,10 +211,13 @@ impl<'a> Layout<'a> {
         }
         let looseness = |word: &Word| {
             let level = match word.kind {
-                Kind::Implies | Kind::Iff => 0,
-                Kind::Or => 1,
-                Kind::And => 2,
-                Kind::Temporal(_) => 3,
+                Kind::Particle(Particle::When) => 0,
+                Kind::Particle(Particle::Else) => 1,
+                Kind::Particle(Particle::Then) => 2,
+                Kind::Implies | Kind::Iff => 3,
+                Kind::Or => 4,
+                Kind::And => 5,
+                Kind::Temporal(_) => 6,
                 _ => return None,
             };
             (word.depth <= DEEPEST_BREAK).then_some((word.depth, level))

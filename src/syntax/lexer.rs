@@ -22,6 +22,7 @@ pub fn token_from(text: &str, offset: usize) -> Option<Token> {
         '(' | ')' => (single(first), 1),
         first if starts_word(first) => (TokenKind::Name, length_of(rest, continues_word)),
         '0'..='9' => (TokenKind::Number, number_length(rest)),
+        '.' if rest.starts_with("..") => (TokenKind::Dots, 2),
         '.' if digits(&rest[1..]) > 0 => (TokenKind::Number, number_length(rest)),
         '"' | '“' | '”' | '„' => string(rest),
         '#' => comment(rest),
@@ -67,7 +68,7 @@ fn digits(text: &str) -> usize {
 
 pub fn number_length(text: &str) -> usize {
     let mut length = digits(text);
-    if text[length..].starts_with('.') {
+    if text[length..].starts_with('.') && !text[length..].starts_with("..") {
         length += 1 + digits(&text[length + 1..]);
     }
     let Some(exponent) = text[length..].strip_prefix(['e', 'E']) else { return length };

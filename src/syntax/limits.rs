@@ -25,7 +25,13 @@ pub const MAX_DIGITS: usize = 10_000;
 /// The operators and signals in one formula, with its definitions written out.
 pub const MAX_EXPANSION: usize = 1_000_000;
 
-/// The `abs`, `min` and `max` in one comparison, written out; `abs(e)` holds `e` twice.
+/// The parts that the quantifiers and the definitions with arguments of one file write out.
+pub const MAX_INSTANCES: usize = 500_000;
+
+/// The signals in all the arrays of one file.
+pub const MAX_ELEMENTS: usize = 100_000;
+
+/// The `if`, `abs`, `min` and `max` in one comparison, written out; `abs(e)` holds `e` twice.
 pub const MAX_CASES: usize = 1_000;
 
 /// The parts of all the terms that lowering makes. A long number counts as many.

@@ -29,5 +29,5 @@ pub use item::{Item, SyntaxError, line_ends};
 pub use lexer::{is_name, is_space, number_length};
 pub use literal::{number_value, quote_name};
 pub use span::Span;
-pub use token::{BlockKind, Function, Keyword, Prefix, Temporal, Token, TokenKind};
+pub use token::{BlockKind, Function, Keyword, Particle, Prefix, Temporal, Token, TokenKind};
 pub use unit::{Unit, common_step};

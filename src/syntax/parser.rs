@@ -6,9 +6,14 @@ use chumsky::error::Cheap;
 use chumsky::prelude::*;
 use chumsky::primitive::select;
 
-use super::ast::{Attribute, Brackets, Expr, ExprKind, Name, Operator, Role, Statement, Type};
+use super::ast::{
+    Attribute, Brackets, Declared, Expr, ExprKind, Membership, Name, Operator, Quantified, Role,
+    Row, Set, Statement, Type,
+};
 use super::precedence::{self, Infix};
-use super::{Function, Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
+use super::{
+    BlockKind, Function, Keyword, Particle, Prefix, Span, SyntaxError, Token, TokenKind as Kind,
+};
 use super::{explain, literal};
 
 /// An error is only a position; `explain` words it afterwards, which keeps the parser fast.
@@ -49,6 +54,10 @@ pub fn parse(
 
 fn token<'a>(kind: Kind) -> impl Rule<'a, Span> {
     select(move |token: Token, _| (token.kind == kind).then_some(token.span))
+}
+
+fn particle<'a>(particle: Particle) -> impl Rule<'a, Span> {
+    token(Kind::Particle(particle))
 }
 
 fn one_of<'a, T: 'a>(meaning: fn(Kind) -> Option<T>) -> impl Rule<'a, (T, Span)> {
@@ -105,27 +114,50 @@ fn statement<'a>(text: &'a str) -> impl Rule<'a, Statement> {
         keyword(Keyword::Input).to((Role::Input, false)),
         keyword(Keyword::Output).to((Role::Output, false)),
     ));
+    let declared = name(text).then(index(formula.clone()).or_not()).map(|(name, size)| {
+        let (size, close) = size.unzip();
+        Declared { span: name.span.to(close.unwrap_or(name.span)), name, size }
+    });
     let variables = chooser
-        .then(list(name(text)))
+        .then(list(declared))
         .then(ty.recover_with(via_parser(rest().to(None))))
         .map(|(((role, fixed), names), ty)| Statement::Variables { role, fixed, names, ty });
 
-    let definition = (keyword(Keyword::Let).to(false).or(keyword(Keyword::Const).to(true)))
-        .then(name(text))
+    let parameters = list(name(text)).delimited_by(token(Kind::OpenParen), token(Kind::CloseParen));
+    let of_let = keyword(Keyword::Let).to(false).then(name(text)).then(parameters.or_not());
+    let of_const = keyword(Keyword::Const).to(true).then(name(text)).map(|head| (head, None));
+    let definition = (of_let.or(of_const))
         .then(token(Kind::Assign).ignore_then(formula.clone()).recover_with(or_unreadable()))
-        .map(|((constant, name), value)| Statement::Definition { constant, name, value });
+        .map(|(((constant, name), parameters), value)| Statement::Definition {
+            constant,
+            name,
+            parameters: parameters.unwrap_or_default(),
+            value,
+        });
 
     let block_kind = one_of(|kind| match kind {
         Kind::Keyword(Keyword::Block(kind)) => Some(kind),
         _ => None,
     });
-    let block = block_kind
-        .then(name(text).or(string(text)))
-        .then(body(formula))
-        .map(|(((kind, _), name), formulas)| Statement::Block { kind, name, formulas });
+    let block = block_kind.then(name(text).or(string(text))).then(body(formula.clone())).map(
+        |(((kind, _), name), formulas)| Statement::Block { kind, name, subject: None, formulas },
+    );
+
+    let subject = particle(Particle::Of).ignore_then(formula.clone()).recover_with(or_unreadable());
+    let table = keyword(Keyword::Transitions)
+        .ignore_then(name(text).or(string(text)))
+        .then(subject.map(Some))
+        .then(body(row(text, formula)))
+        .map(|((name, subject), formulas)| Statement::Block {
+            kind: BlockKind::Requirement,
+            name,
+            subject,
+            formulas,
+        });
 
     choice((
         block.boxed(),
+        table.boxed(),
         variables.boxed(),
         definition.boxed(),
         keyword(Keyword::Step).ignore_then(value.clone()).map(Statement::Step).boxed(),
@@ -148,9 +180,25 @@ fn body<'a>(formula: impl Rule<'a, Expr>) -> impl Rule<'a, Vec<Expr>> {
         .recover_with(via_parser(rest().map(|()| Vec::new())))
 }
 
+fn row<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
+    let state = name(text).map(|name| Expr::new(name.span, ExprKind::Name(name.text.into())));
+    let states = state.clone().separated_by(token(Kind::Comma)).at_least(1).collect::<Vec<_>>();
+    let initially = particle(Particle::Initially)
+        .then(states.clone())
+        .map(|(word, states)| (word.to(states[states.len() - 1].span), Row::Initially(states)));
+    let condition = particle(Particle::When).ignore_then(formula).or_not();
+    let moves = group((states, token(Kind::Implies), state, condition)).map(
+        |(sources, _, target, condition)| {
+            let span = sources[0].span.to(condition.as_ref().unwrap_or(&target).span);
+            (span, Row::Move { sources, target, condition })
+        },
+    );
+    initially.or(moves).map(|(span, row)| Expr::new(span, ExprKind::Row(Box::new(row))))
+}
+
 fn ty<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Type> {
     let keyword = |keyword| token(Kind::Keyword(keyword));
-    let range = keyword(Keyword::In).ignore_then(brackets(formula));
+    let range = keyword(Keyword::In).ignore_then(brackets(formula, INTERVAL));
     let number = (keyword(Keyword::Int).to(true).or(keyword(Keyword::Real).to(false)))
         .then(range.or_not())
         .map(|(integral, range)| Type::Number { integral, range });
@@ -158,19 +206,88 @@ fn ty<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Type> {
     choice((keyword(Keyword::Bool).to(Type::Bool), number, values.map(Type::Enum)))
 }
 
-fn brackets<'a>(bound: impl Rule<'a, Expr>) -> impl Rule<'a, Box<Brackets>> {
-    let open = token(Kind::OpenSquare);
-    group((open, bound.clone(), token(Kind::Comma), bound, token(Kind::CloseSquare)))
+const INTERVAL: [Kind; 2] = [Kind::OpenSquare, Kind::CloseSquare];
+
+fn brackets<'a>(
+    bound: impl Rule<'a, Expr>,
+    [open, close]: [Kind; 2],
+) -> impl Rule<'a, Box<Brackets>> {
+    group((token(open), bound.clone(), token(Kind::Comma), bound, token(close)))
         .map(|(open, lo, _, hi, close)| Box::new(Brackets { span: open.to(close), lo, hi }))
 }
 
-/// Only brackets recurse, so a long run of operators costs no stack. Infix operators are read as
+/// `[i]`, and where it ends.
+fn index<'a>(formula: impl Rule<'a, Expr>) -> impl Rule<'a, (Expr, Span)> {
+    token(Kind::OpenIndex).ignore_then(formula).then(token(Kind::CloseIndex))
+}
+
+/// `{a, b}`, and where it ends.
+fn listed<'a>(formula: impl Rule<'a, Expr>) -> impl Rule<'a, (Set, Span)> {
+    token(Kind::OpenSet).ignore_then(list(formula).map(Set::Listed)).then(token(Kind::CloseSet))
+}
+
+fn conditional<'a>(formula: impl Rule<'a, Expr>, last: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
+    let then = particle(Particle::Then).ignore_then(formula.clone());
+    group((particle(Particle::If), formula, then, particle(Particle::Else).ignore_then(last))).map(
+        |(word, condition, then, otherwise)| {
+            Expr::new(word.to(otherwise.span), ExprKind::If(Box::new([condition, then, otherwise])))
+        },
+    )
+}
+
+fn quantified<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
+    let word = one_of(|kind| match kind {
+        Kind::Particle(word @ (Particle::Forall | Particle::Exists)) => {
+            Some(word == Particle::Forall)
+        }
+        _ => None,
+    });
+    let range = group((formula.clone(), token(Kind::Dots), formula.clone()))
+        .map(|(lo, _, hi)| Set::Between(Box::new(Brackets { span: lo.span.to(hi.span), lo, hi })));
+    let set = listed(formula.clone()).map(|(set, _)| set).or(range);
+    group((word, name(text), particle(Particle::In), set, token(Kind::Colon), formula)).map(
+        |((every, word), name, _, set, _, body)| {
+            Expr::new(
+                word.to(body.span),
+                ExprKind::Quantified(Box::new(Quantified { every, name, set, body })),
+            )
+        },
+    )
+}
+
+/// After an operator of terms, an `if` is a term, so its `else` ends where a sum does.
+fn comparison<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
+    let signed = signed(text, formula.clone()).boxed();
+    let infix = one_of(Infix::between_terms).map(|(infix, _)| infix);
+    let later = recursive(|operand| {
+        let arithmetic = infix.clone().filter(|infix| matches!(infix, Infix::Arithmetic(_)));
+        signed.clone().or(conditional(formula.clone(), run(operand.clone(), arithmetic, operand)))
+    });
+    let between = brackets(formula.clone(), [Kind::OpenIndex, Kind::CloseIndex]).map(|ends| {
+        let span = ends.span;
+        (Set::Between(ends), span)
+    });
+    let not = token(Kind::Prefix(Prefix::Not)).or_not().map(|not| not.is_some());
+    let membership = not.then_ignore(particle(Particle::In)).then(listed(formula).or(between));
+    run(signed, infix, later).then(membership.boxed().or_not()).map(|(subject, membership)| {
+        let Some((negated, (set, end))) = membership else { return subject };
+        Expr::new(
+            subject.span.to(end),
+            ExprKind::Member(Box::new(Membership { subject, negated, set })),
+        )
+    })
+}
+
+/// Only brackets, `if` and quantifiers recurse, so a long run of operators costs no stack. Infix operators are read as
 /// two flat runs and grouped afterwards, which is much faster than a rule for each level.
 fn formula<'a>(text: &'a str) -> impl Rule<'a, Expr> {
     recursive(|formula| {
-        let interval = brackets(formula.clone()).boxed();
-        let between_terms = one_of(Infix::between_terms).map(|(infix, _)| infix);
-        let comparison = run(signed(text, formula).boxed(), between_terms);
+        let interval = brackets(formula.clone(), INTERVAL).boxed();
+        let operand = choice((
+            comparison(text, formula.clone()).boxed(),
+            conditional(formula.clone(), formula.clone()).boxed(),
+            quantified(text, formula).boxed(),
+        ));
 
         let untimed = one_of(|kind| match kind {
             Kind::Prefix(kind @ (Prefix::Not | Prefix::Next | Prefix::Prev)) => Some(kind),
@@ -181,7 +298,7 @@ fn formula<'a>(text: &'a str) -> impl Rule<'a, Expr> {
             _ => None,
         });
         let prefix = untimed.map(|word| (word, None)).or(timed.then(interval.clone().or_not()));
-        let prefixed = prefix.map(operator).repeated().foldr(comparison, |operator, operand| {
+        let prefixed = prefix.map(operator).repeated().foldr(operand, |operator, operand| {
             let span = operator.span.to(operand.span);
             Expr::new(span, ExprKind::Prefix(Box::new((operator, operand))))
         });
@@ -189,24 +306,30 @@ fn formula<'a>(text: &'a str) -> impl Rule<'a, Expr> {
         let temporal =
             one_of(|kind| if let Kind::Temporal(kind) = kind { Some(kind) } else { None });
         let temporal = temporal.then(interval.or_not()).map(operator).map(Infix::Temporal);
-        run(prefixed.boxed(), one_of(Infix::between_formulas).map(|(infix, _)| infix).or(temporal))
+        let (prefixed, infix) =
+            (prefixed.boxed(), one_of(Infix::between_formulas).map(|(infix, _)| infix));
+        run(prefixed.clone(), infix.or(temporal), prefixed)
     })
 }
 
-fn run<'a>(operand: impl Rule<'a, Expr>, infix: impl Rule<'a, Infix>) -> impl Rule<'a, Expr> {
-    let rest = infix.then(operand.clone()).repeated().collect();
-    operand.then(rest).map(|(first, rest)| precedence::group(first, rest))
+fn run<'a>(
+    first: impl Rule<'a, Expr>,
+    infix: impl Rule<'a, Infix>,
+    later: impl Rule<'a, Expr>,
+) -> impl Rule<'a, Expr> {
+    let rest = infix.then(later).repeated().collect();
+    first.then(rest).map(|(first, rest)| precedence::group(first, rest))
+}
+
+/// What may follow a name.
+enum Suffix {
+    Arguments(Vec<Expr>),
+    Index(Expr),
 }
 
 fn signed<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr> {
-    let leaf = select(move |token: Token, _| {
-        let kind = match token.kind {
-            Kind::Name => ExprKind::Name(text[token.span.range()].into()),
-            Kind::Bool(value) => ExprKind::Bool(value),
-            _ => return None,
-        };
-        Some(Expr::new(token.span, kind))
-    });
+    let truth = one_of(|kind| if let Kind::Bool(value) = kind { Some(value) } else { None })
+        .map(|(value, span)| Expr::new(span, ExprKind::Bool(value)));
     let unit = one_of(|kind| if let Kind::Unit(unit) = kind { Some(unit) } else { None });
     let number = token(Kind::Number).then(unit.or_not()).map(|(digits, unit)| {
         let (unit, end) = unit.unzip();
@@ -221,13 +344,27 @@ fn signed<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr
         },
     );
     let function = one_of(|kind| if let Kind::Function(f) = kind { Some(f) } else { None });
-    let arguments = formula.separated_by(token(Kind::Comma)).at_least(1).collect();
-    let call = group((function, token(Kind::OpenParen), arguments, token(Kind::CloseParen))).map(
-        |((function, word), _, arguments, close)| {
-            Expr::new(word.to(close), ExprKind::Call(function, arguments))
-        },
-    );
-    let atom = choice((paren, leaf, number, bars, call));
+    let arguments = formula.clone().separated_by(token(Kind::Comma)).at_least(1).collect();
+    let arguments = token(Kind::OpenParen).ignore_then(arguments).then(token(Kind::CloseParen));
+    let call = function.then(arguments.clone()).map(|((function, word), (arguments, close))| {
+        Expr::new(word.to(close), ExprKind::Call(function, arguments))
+    });
+    let suffix = arguments
+        .map(|(all, close)| (Suffix::Arguments(all), close))
+        .or(index(formula).map(|(at, close)| (Suffix::Index(at), close)));
+    let named = token(Kind::Name).then(suffix.or_not()).map(|(span, suffix)| {
+        let word = &text[span.range()];
+        let plain = || Expr::new(span, ExprKind::Name(word.into()));
+        let Some((suffix, close)) = suffix else { return plain() };
+        let kind = match suffix {
+            Suffix::Index(index) => ExprKind::Element(Box::new([plain(), index])),
+            Suffix::Arguments(arguments) => {
+                ExprKind::Apply(Box::new((Name { text: word.to_owned(), span }, arguments)))
+            }
+        };
+        Expr::new(span.to(close), kind)
+    });
+    let atom = choice((paren, named, number, truth, bars, call));
 
     let sign = one_of(|kind| matches!(kind, Kind::Plus | Kind::Minus).then_some(kind));
     sign.repeated().foldr(atom, |(sign, span), operand| {

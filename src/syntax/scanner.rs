@@ -5,8 +5,13 @@
 use std::cell::Cell;
 
 use super::lexer::{self, LOOKAHEAD};
-use super::{Dialect, Function, Keyword, Prefix, Temporal, Token, TokenKind as Kind, Unit};
+use super::{
+    Dialect, Function, Keyword, Particle, Prefix, Temporal, Token, TokenKind as Kind, Unit,
+};
 use crate::logic::Binary;
+
+/// How many tokens are read in search of what tells a keyword from a name.
+const FARTHEST: usize = 100;
 
 /// One item, with the comments before it and those after it on its last line.
 pub struct Scan {
@@ -60,13 +65,26 @@ struct Scanner<'a> {
     /// Whether the item began with `@` and has not reached its keyword.
     in_attributes: bool,
     last: Option<Kind>,
+    before_last: Option<Kind>,
+    /// How many `if`s still lack their `else`.
+    open_ifs: usize,
     open: Vec<Kind>,
 }
 
 impl<'a> Scanner<'a> {
     fn new(text: &'a str, dialect: Dialect) -> Self {
         let (reach, open) = (Cell::new(0), Vec::new());
-        Self { text, dialect, reach, keyword: None, in_attributes: false, last: None, open }
+        Self {
+            text,
+            dialect,
+            reach,
+            keyword: None,
+            in_attributes: false,
+            last: None,
+            before_last: None,
+            open_ifs: 0,
+            open,
+        }
     }
 
     fn token_from(&self, offset: usize) -> Option<Token> {
@@ -107,12 +125,15 @@ impl<'a> Scanner<'a> {
             Kind::Keyword(keyword) if self.keyword.is_none() => {
                 (self.keyword, self.in_attributes) = (Some(keyword), false);
             }
+            Kind::Particle(Particle::If) => self.open_ifs += 1,
+            Kind::Particle(Particle::Else) => self.open_ifs -= 1,
+            Kind::Semicolon => self.open_ifs = 0,
             Kind::CloseBrace => self.open.clear(),
             kind if kind.opens() => self.open.push(kind),
             kind if kind.closes() => _ = self.open.pop(),
             _ => {}
         }
-        self.last = Some(token.kind);
+        self.before_last = self.last.replace(token.kind);
     }
 
     fn starts_item(&self, token: Token, on_new_line: bool) -> bool {
@@ -151,6 +172,10 @@ impl<'a> Scanner<'a> {
             kind if matches!(keyword, Keyword::Input | Keyword::Output) => {
                 kind == Kind::Name && self.is_declared_by(token, next)
             }
+            Kind::Name | Kind::String if keyword == Keyword::Transitions => {
+                self.after(next).is_some_and(|word| self.text(word) == "of")
+            }
+            _ if keyword == Keyword::Transitions => false,
             Kind::Name => !self.is_infix_word(next),
             Kind::OpenBrace => matches!(keyword, Keyword::Block(_)),
             kind => matches!(kind, Kind::Number | Kind::String | Kind::OpenParen),
@@ -162,6 +187,7 @@ impl<'a> Scanner<'a> {
         let is_first = self.last.is_none() || keyword.starts_line;
         self.after(name).is_none_or(|next| match next.kind {
             Kind::Colon | Kind::Comma => true,
+            Kind::OpenSquare => is_first && !self.is_infix_word(name),
             Kind::Name => is_first && self.text(name) == "param",
             _ => false,
         })
@@ -182,6 +208,9 @@ impl<'a> Scanner<'a> {
     /// Whether a word that comes after an operand would join it to another.
     fn is_infix_word(&self, token: Token) -> bool {
         let word = self.text(token);
+        if self.continues_construct(token) {
+            return true;
+        }
         if let Some(kind) = Kind::reserved(word) {
             return kind.is_connective();
         }
@@ -189,12 +218,47 @@ impl<'a> Scanner<'a> {
             && self.after(token).is_some_and(|next| match next.kind {
                 Kind::OpenSquare => true,
                 _ if next.starts_line => false,
+                _ if word == "weak_until" => self.precedes_operand(token),
                 Kind::Name => {
                     !Kind::reserved(self.text(next)).is_some_and(Kind::is_connective)
                         && !self.heads_item(next)
+                        && !self.continues_construct(next)
                 }
                 kind => kind.starts_operand(),
             })
+    }
+
+    /// Whether this is the `then`, `else`, `when`, `in` or `not in` that follows an operand.
+    fn continues_construct(&self, token: Token) -> bool {
+        let opens_set = |word: Token| {
+            self.text(word) == "in"
+                && self
+                    .after(word)
+                    .is_some_and(|next| matches!(next.kind, Kind::OpenBrace | Kind::OpenSquare))
+        };
+        match self.text(token) {
+            "then" | "else" => self.open_ifs > 0 || self.precedes_operand(token),
+            "when" => self.in_table(),
+            "not" => self.after(token).is_some_and(opens_set),
+            _ => opens_set(token),
+        }
+    }
+
+    /// Whether what follows on this line can only be an operand. It looks at one word.
+    fn precedes_operand(&self, token: Token) -> bool {
+        self.after(token).is_some_and(|next| match next.kind {
+            _ if next.starts_line => false,
+            Kind::Name => {
+                let word = self.text(next);
+                !Kind::reserved(word).or(Kind::contextual(word)).is_some_and(Kind::is_connective)
+                    && !self.heads_item(next)
+            }
+            kind => kind.starts_operand(),
+        })
+    }
+
+    fn in_table(&self) -> bool {
+        self.keyword == Some(Keyword::Transitions) && !self.open.is_empty()
     }
 
     /// Whether this is a keyword before a name or a number. It looks no further than that.
@@ -206,7 +270,9 @@ impl<'a> Scanner<'a> {
                 _ if next.starts_line => false,
                 Kind::Name => {
                     let word = self.text(next);
-                    !is_operator(word) && Keyword::starting_item(word).is_none()
+                    !is_operator(word)
+                        && !matches!(word, "then" | "else" | "when" | "in")
+                        && Keyword::starting_item(word).is_none()
                 }
                 kind => matches!(kind, Kind::Number | Kind::String),
             })
@@ -223,12 +289,18 @@ impl<'a> Scanner<'a> {
                 Kind::OpenBar => return self.after(token).is_some_and(|t| continues_term(t.kind)),
                 Kind::Name if Kind::reserved(self.text(token)).is_none() => {}
                 Kind::Number | Kind::OpenParen | Kind::CloseParen | Kind::Comma => {}
+                Kind::OpenSquare if self.is_plain_name(last) => {}
+                Kind::CloseSquare => {}
                 kind if kind.is_arithmetic() => {}
                 _ => return false,
             }
             last = token;
         }
         false
+    }
+
+    fn is_plain_name(&self, token: Token) -> bool {
+        token.kind == Kind::Name && Kind::contextual(self.text(token)).is_none()
     }
 
     fn classify(&self, mut token: Token) -> Token {
@@ -240,6 +312,14 @@ impl<'a> Scanner<'a> {
                 token.span.end += usize::from(self.text[token.span.end..].starts_with('|'));
                 Kind::Or
             }
+            Kind::OpenSquare
+                if matches!(self.last, Some(Kind::Name | Kind::Particle(Particle::In))) =>
+            {
+                Kind::OpenIndex
+            }
+            Kind::CloseSquare if self.open.last() == Some(&Kind::OpenIndex) => Kind::CloseIndex,
+            Kind::OpenBrace if self.last == Some(Kind::Particle(Particle::In)) => Kind::OpenSet,
+            Kind::CloseBrace if self.open.last() == Some(&Kind::OpenSet) => Kind::CloseSet,
             kind => kind,
         };
         token
@@ -253,7 +333,7 @@ impl<'a> Scanner<'a> {
         }
         let declares = self.keyword.is_some_and(Keyword::declares_variables);
         let special = match self.last {
-            Some(Kind::Keyword(Keyword::Block(_))) => Some(Kind::Name),
+            Some(Kind::Keyword(Keyword::Block(_) | Keyword::Transitions)) => Some(Kind::Name),
             Some(Kind::Keyword(Keyword::Input)) if word == "param" => {
                 let names = self.after(token).is_some_and(|next| next.kind == Kind::Name);
                 names.then_some(Kind::Keyword(Keyword::Param))
@@ -265,12 +345,91 @@ impl<'a> Scanner<'a> {
             Some(Kind::Number) => Unit::named(word).map(Kind::Unit),
             _ => None,
         };
-        special.or_else(|| Kind::reserved(word)).unwrap_or_else(|| self.unreserved_word(token))
+        special
+            .or_else(|| Kind::reserved(word))
+            .or_else(|| self.particle(token).map(Kind::Particle))
+            .unwrap_or_else(|| self.unreserved_word(token))
+    }
+
+    fn particle(&self, token: Token) -> Option<Particle> {
+        let next = || self.after(token);
+        let (particle, stands_here) = match self.text(token) {
+            "if" => (Particle::If, self.opens_condition(token)),
+            "then" => (Particle::Then, self.after_operand() && self.open_ifs > 0),
+            "else" => (Particle::Else, self.after_operand() && self.open_ifs > 0),
+            "in" => {
+                let is_negated = self.last == Some(Kind::Prefix(Prefix::Not))
+                    && self.before_last.is_some_and(Kind::ends_operand);
+                (Particle::In, self.after_operand() || is_negated)
+            }
+            "forall" => (Particle::Forall, self.binds_name(token)),
+            "exists" => (Particle::Exists, self.binds_name(token)),
+            "of" => (Particle::Of, self.before_last == Some(Kind::Keyword(Keyword::Transitions))),
+            "when" => (Particle::When, self.in_table() && self.after_operand()),
+            "initially" => {
+                let starts_row =
+                    self.in_table() && matches!(self.last, Some(Kind::OpenBrace | Kind::Semicolon));
+                (
+                    Particle::Initially,
+                    starts_row && next().is_some_and(|next| next.kind == Kind::Name),
+                )
+            }
+            _ => return None,
+        };
+        stands_here.then_some(particle)
+    }
+
+    /// Tells `if -x > 0 then` from `if - x > 0`, in which `if` is a signal.
+    fn opens_condition(&self, word: Token) -> bool {
+        let Some(next) = self.after(word).filter(|next| !self.may_end_formula_before(*next)) else {
+            return false;
+        };
+        match next.kind {
+            _ if self.last == Some(Kind::Keyword(Keyword::Let)) => false,
+            Kind::Name => {
+                !self.is_infix_word(next)
+                    && (self.dialect.is_plain() || !self.plainly_starts_item(next))
+            }
+            Kind::Minus | Kind::OpenBar => {
+                let ahead =
+                    std::iter::successors(Some(next), |token| self.after(*token)).take(FARTHEST);
+                let mut ahead = ahead
+                    .take_while(|token| !matches!(token.kind, Kind::Semicolon | Kind::CloseBrace));
+                ahead.any(|token| {
+                    self.text(token) == "then"
+                        && (self.precedes_operand(token) || self.precedes_sign(token))
+                })
+            }
+            kind => kind.starts_operand(),
+        }
+    }
+
+    /// Whether a minus follows that has space before it and none after.
+    fn precedes_sign(&self, word: Token) -> bool {
+        self.after(word).is_some_and(|sign| {
+            sign.kind == Kind::Minus
+                && word.span.end < sign.span.start
+                && self.after(sign).is_some_and(|then| then.span.start == sign.span.end)
+        })
+    }
+
+    /// Whether a name and `in` follow.
+    fn binds_name(&self, word: Token) -> bool {
+        self.after(word).is_some_and(|name| {
+            name.kind == Kind::Name
+                && !name.starts_line
+                && Kind::reserved(self.text(name)).is_none()
+                && !self.is_infix_word(name)
+                && self.after(name).is_some_and(|next| self.text(next) == "in")
+        })
     }
 
     fn unreserved_word(&self, token: Token) -> Kind {
         let word = self.text(token);
-        let is_call = || self.after(token).is_some_and(|next| next.kind == Kind::OpenParen);
+        let is_call = || {
+            self.last != Some(Kind::Keyword(Keyword::Let))
+                && self.after(token).is_some_and(|next| next.kind == Kind::OpenParen)
+        };
         if let Some(function) = Function::named(word).filter(|_| is_call())
             && !self.after(token).is_some_and(|next| self.may_end_formula_before(next))
         {
@@ -307,12 +466,10 @@ impl<'a> Scanner<'a> {
             Kind::Name if self.dialect.is_plain() => !self.is_infix_word(next),
             Kind::Name => !self.is_infix_word(next) && !self.plainly_starts_item(next),
             Kind::OpenBar => self.opens_absolute_value(next),
-            // `X -y > 0` looks ahead, and `X - y > 0` subtracts. A plain file has no horizon, so
-            // there `F` and `G` are operators only before an interval.
+            // `X -y > 0` looks ahead, and `X - y > 0` subtracts. In a plain file so does `F -y`.
             Kind::Minus => {
                 !(self.dialect.is_plain() && matches!(operator, Prefix::Timed(_)))
-                    && word.span.end < next.span.start
-                    && self.after(next).is_some_and(|then| then.span.start == next.span.end)
+                    && self.precedes_sign(word)
             }
             kind => kind.starts_operand(),
         }

@@ -22,6 +22,7 @@ pub enum TokenKind {
     String,
     Bool(bool),
     Keyword(Keyword),
+    Particle(Particle),
     Function(Function),
     Prefix(Prefix),
     Temporal(Temporal),
@@ -38,11 +39,18 @@ pub enum TokenKind {
     CloseParen,
     OpenSquare,
     CloseSquare,
+    /// Square brackets that end an operand, unlike an interval's: `valve[1]`, `x in [1, 2]`.
+    OpenIndex,
+    CloseIndex,
     OpenBrace,
     CloseBrace,
+    /// The braces of `mode in {idle, armed}`.
+    OpenSet,
+    CloseSet,
     OpenBar,
     CloseBar,
     Comma,
+    Dots,
     Colon,
     Semicolon,
     Assign,
@@ -63,10 +71,25 @@ pub enum Keyword {
     Const,
     Let,
     Block(BlockKind),
+    Transitions,
     Bool,
     Int,
     Real,
     In,
+}
+
+/// A word that shapes a formula or a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Particle {
+    If,
+    Then,
+    Else,
+    In,
+    Forall,
+    Exists,
+    Of,
+    Initially,
+    When,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +124,8 @@ pub enum Function {
     Prev,
     Rise,
     Fall,
+    Held,
+    Changed,
 }
 
 impl BlockKind {
@@ -126,6 +151,7 @@ impl Keyword {
             "param" => Self::Param,
             "const" => Self::Const,
             "let" => Self::Let,
+            "transitions" => Self::Transitions,
             "requirement" => Self::Block(BlockKind::Requirement),
             "assumption" => Self::Block(BlockKind::Assumption),
             "scenario" => Self::Block(BlockKind::Scenario),
@@ -159,6 +185,8 @@ impl Function {
             "prev" => Self::Prev,
             "rise" => Self::Rise,
             "fall" => Self::Fall,
+            "held" => Self::Held,
+            "changed" => Self::Changed,
             _ => return None,
         })
     }
@@ -217,22 +245,33 @@ impl TokenKind {
     }
 
     pub fn opens(self) -> bool {
-        matches!(self, Self::OpenParen | Self::OpenSquare | Self::OpenBrace | Self::OpenBar)
+        use TokenKind::*;
+        matches!(self, OpenParen | OpenSquare | OpenIndex | OpenBrace | OpenSet | OpenBar)
     }
 
     pub fn closes(self) -> bool {
-        matches!(self, Self::CloseParen | Self::CloseSquare | Self::CloseBrace | Self::CloseBar)
+        use TokenKind::*;
+        matches!(self, CloseParen | CloseSquare | CloseIndex | CloseBrace | CloseSet | CloseBar)
     }
 
     /// Whether a term or a formula can end with it.
     pub fn ends_operand(self) -> bool {
         use TokenKind::*;
-        matches!(self, Name | Number | Unit(_) | Bool(_) | CloseParen | CloseBar)
+        matches!(
+            self,
+            Name | Number | Unit(_) | Bool(_) | CloseParen | CloseIndex | CloseSet | CloseBar
+        )
+    }
+
+    /// Whether it starts a formula that reaches as far to the right as it can.
+    pub fn is_open_ended(self) -> bool {
+        matches!(self, Self::Particle(Particle::If | Particle::Forall | Particle::Exists))
     }
 
     /// Whether it can only be the start of a term or a formula.
     pub fn starts_operand(self) -> bool {
         use TokenKind::*;
         matches!(self, Name | Number | Bool(_) | Function(_) | Prefix(_) | OpenParen)
+            || self.is_open_ended()
     }
 }

@@ -2,21 +2,21 @@ if exists('b:current_syntax')
   finish
 endif
 
-syntax keyword stlrBlock requirement assumption scenario property nextgroup=stlrName skipwhite
-syntax keyword stlrDeclaration signal param const let step horizon in
+syntax keyword stlrBlock requirement assumption scenario property transitions nextgroup=stlrName skipwhite
+syntax keyword stlrDeclaration signal input output param const let step horizon in of
 syntax keyword stlrInclude include
 syntax keyword stlrType bool int real
 syntax keyword stlrTemporal always eventually next until release strict_until strict_release
-syntax keyword stlrTemporal prev once historically since
-syntax keyword stlrLogic not and or implies iff
-syntax keyword stlrFunction abs min max rise fall
+syntax keyword stlrTemporal prev once historically since weak_until
+syntax keyword stlrLogic not and or implies iff if then else forall exists initially when
+syntax keyword stlrFunction abs min max rise fall held changed
 syntax match stlrBoolean /\c\<\%(true\|false\)\>/
 syntax match stlrName /\k\+/ contained
 
 " A single letter is an operator only where an interval or an operand follows it.
 syntax match stlrTemporal /\<\%([GFXUR]\|s[UR]\)\>\ze\s*\%([[(!~¬]=\@!\|\%(\%(and\|or\|implies\|iff\)\>\)\@!\k\)/
 syntax match stlrOperator /<->\|[-=]>\|[<>=!]=\|[-+*\/<>=!~&|¬∧∨→↔≤≥≠−]/
-syntax match stlrNumber /\%(\<\d\+\%(\.\d*\)\?\|\.\d\+\)\%([eE][-+]\?\d\+\)\?\%(\%([num]\?s\|min\|h\)\>\)\?/
+syntax match stlrNumber /\%(\<\d\+\%(\.\.\@!\d*\)\?\|\.\@1<!\.\d\+\)\%([eE][-+]\?\d\+\)\?\%(\%([num]\?s\|min\|h\)\>\)\?/
 syntax region stlrString start=/"/ skip=/\\./ end=/"/ oneline
 
 syntax match stlrComment /\%(\/\/\|#\).*/ contains=@Spell

@@ -57,6 +57,12 @@ fn definitions_that_double_are_refused() {
     assert_refused(&chain("let", "x", "max($, $ + 1)", 200, "$ > 0"), Dialect::Stlr);
     assert_refused(&chain("const", "3", "$ * $", 200, "x > $"), Dialect::Stlr);
     assert_refused(&(nested("abs(", "x", " - 1)", 200) + " > 0"), Dialect::Stl);
+    assert_refused(
+        &format!("let f(p) = p and X p requirement A {{ {} }}", nested("f(", "p", ")", 60)),
+        Dialect::Stlr,
+    );
+    assert_refused(&"if p then q else ".repeat(50_000), Dialect::Stl);
+    assert_refused(&format!("x{} > 0", " + (if p then 1 else 0)".repeat(40)), Dialect::Stl);
     formulas(&chain("let", "x", "$ + $", 200, "$ > 0"), Dialect::Stlr);
 }
 

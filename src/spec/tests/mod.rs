@@ -1,3 +1,4 @@
+mod constructs;
 mod diagnostics;
 mod includes;
 mod limits;

@@ -1,8 +1,9 @@
 //! Words a syntax error from the tokens around the place where parsing stopped.
 
+mod constructs;
 mod slips;
 
-use super::ast::{Expr, Statement, Type};
+use super::ast::Statement;
 use super::limits::MAX_NESTING;
 use super::{Keyword, Prefix, Span, SyntaxError, Token, TokenKind as Kind};
 
@@ -14,12 +15,18 @@ const NO_SEPARATORS: &str =
 const TWO_BOUNDS: &str = "an interval has two bounds with a comma between, as in `[0, 5]`";
 
 pub fn too_many_brackets(code: &[Token]) -> Option<SyntaxError> {
-    let mut depth = 0usize;
+    // For each open bracket, the depth outside it. An `if` or a quantifier lasts until that closes.
+    let (mut outside, mut depth) = (Vec::new(), 0usize);
     let deepest = code.iter().find(|token| {
         match token.kind {
             Kind::OpenBrace | Kind::CloseBrace => {}
-            kind if kind.opens() => depth += 1,
-            kind if kind.closes() => depth = depth.saturating_sub(1),
+            Kind::Semicolon if outside.is_empty() => depth = 0,
+            kind if kind.is_open_ended() => depth += 1,
+            kind if kind.opens() => {
+                outside.push(depth);
+                depth += 1;
+            }
+            kind if kind.closes() => depth = outside.pop().unwrap_or(depth),
             _ => {}
         }
         depth > MAX_NESTING
@@ -29,18 +36,7 @@ pub fn too_many_brackets(code: &[Token]) -> Option<SyntaxError> {
 }
 
 pub fn too_deep(statement: &Statement) -> Option<SyntaxError> {
-    let roots: Vec<&Expr> = match statement {
-        Statement::Step(value)
-        | Statement::Horizon(value)
-        | Statement::Formula(value)
-        | Statement::Definition { value, .. } => vec![value],
-        Statement::Block { formulas, .. } => formulas.iter().collect(),
-        Statement::Variables { ty: Some(Type::Number { range: Some(range), .. }), .. } => {
-            vec![&range.lo, &range.hi]
-        }
-        Statement::Variables { .. } | Statement::Include(_) => Vec::new(),
-    };
-    let root = roots.into_iter().find(|root| root.is_too_deep())?;
+    let root = statement.roots().into_iter().find(|root| root.is_too_deep())?;
     let message = format!("operators nest deeper than the limit of {MAX_NESTING}; simplify this");
     Some(SyntaxError::limit(root.span, message))
 }
@@ -78,6 +74,7 @@ impl Failure<'_> {
             .or_else(|| self.foreign_habit())
             .or_else(|| self.decimal_comma())
             .or_else(|| self.outside_formula())
+            .or_else(|| self.in_construct())
             .unwrap_or_else(|| self.in_formula())
     }
 
@@ -137,7 +134,12 @@ impl Failure<'_> {
             None => return Some(self.no_item()),
             Some(Keyword::Include) => "write `include \"common.stlr\"`".into(),
             Some(Keyword::Const) if !has(Kind::Assign) => "write `const LIMIT = 80`".into(),
-            Some(Keyword::Let) if !has(Kind::Assign) => "write `let fast = speed > 80`".into(),
+            Some(Keyword::Let) if !has(Kind::Assign) => {
+                "write `let fast = speed > 80`, or `let above(x) = speed > x`".into()
+            }
+            Some(Keyword::Transitions) if !has(Kind::OpenBrace) => {
+                "write `transitions Name of mode { … }`".into()
+            }
             Some(Keyword::Block(kind)) if !has(Kind::OpenBrace) => format!(
                 "write `{} Name {{ … }}`, and quote a name that is not one word",
                 kind.keyword()
@@ -170,7 +172,7 @@ impl Failure<'_> {
     }
 
     fn no_item(&self) -> SyntaxError {
-        const KEYWORDS: &str = "requirement assumption scenario property signal input output param \
+        const KEYWORDS: &str = "requirement assumption scenario property transitions signal input output param \
              const let step horizon include";
         let (span, quoted) = (self.span(), self.quote(self.span()));
         let word = self.text[span.range()].to_lowercase();
@@ -238,13 +240,6 @@ impl Failure<'_> {
                 .error("an interval includes both of its ends; close it with `]`")
                 .replacing(self.span(), "]"),
             (_, Some(found)) if found.starts_operand() => self.missing_operator(last),
-            (Kind::Name, Some(Kind::OpenSquare)) => SyntaxError::new(
-                last.span,
-                format!(
-                    "{previous} is not an operator that takes an interval; use one such as \
-                     `always`, `eventually` or `until`"
-                ),
-            ),
             (_, found) => match open {
                 _ if lacks_comma => self.error(TWO_BOUNDS),
                 Some((_, open)) if open.kind == Kind::OpenBrace && self.stray_closer() => {
@@ -270,7 +265,7 @@ impl Failure<'_> {
     fn unclosed(&self, open: Token, last: Token) -> SyntaxError {
         let closer = match open.kind {
             Kind::OpenParen => ")",
-            Kind::OpenSquare => "]",
+            Kind::OpenSquare | Kind::OpenIndex => "]",
             Kind::OpenBar => "|",
             _ => "}",
         };
@@ -285,13 +280,6 @@ impl Failure<'_> {
         let (here, adjacent) = (self.quote(found.span), last.span.end == found.span.start);
         let word = self.text[found.span.range()].to_lowercase();
         match (last.kind, found.kind) {
-            (Kind::Name, Kind::OpenParen) if adjacent => SyntaxError::new(
-                last.span,
-                format!(
-                    "{previous} is not a function; use `abs`, `min`, `max`, `next`, `prev`, \
-                     `rise` or `fall`"
-                ),
-            ),
             (_, Kind::Name) if Kind::reserved(&word).is_some_and(Kind::is_connective) => self
                 .error(format!("operators are in lower case; write `{word}`"))
                 .replacing(found.span, word),

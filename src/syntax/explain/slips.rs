@@ -47,9 +47,6 @@ impl Failure<'_> {
             (_, "=", _) if self.text[found.span.end..].starts_with('<') => {
                 respell(found.span.to(self.after[1].span), "<=")
             }
-            (_, "in", _) if last.kind.ends_operand() && !self.open().is_empty() => {
-                Some(self.error("only a declaration has `in`; write `0 <= x <= 1`"))
-            }
             (_, ",", [.., operator, open, _])
                 if open.kind == Kind::OpenParen
                     && matches!(

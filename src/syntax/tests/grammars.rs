@@ -55,12 +55,13 @@ fn colours(kind: Kind) -> &'static [&'static str] {
     match kind {
         Kind::Comment => &["comment"],
         Kind::DocComment => &["comment.line.documentation", "comment.documentation"],
-        Kind::Name => &["variable", "entity", "constant", "type", "attribute"],
+        Kind::Name => &["variable", "entity", "constant", "type", "attribute", "function.call"],
         Kind::Number => &["constant.numeric", "number"],
         Kind::Unit(_) => &["keyword.other.unit", "number.unit"],
         Kind::String => &["string"],
         Kind::Bool(_) => &["constant.language", "boolean"],
         Kind::Keyword(_) => &["keyword", "storage.type", "type.builtin"],
+        Kind::Particle(_) => &["keyword"],
         Kind::Function(_) => &["support.function", "function"],
         Kind::Minus => &["keyword.operator", "operator", "entity.other.attribute", "attribute"],
         Kind::Prefix(_) | Kind::Compare(_) => &["keyword", "operator"],
@@ -107,6 +108,9 @@ fn operators(expr: &Expr, found: &mut Vec<(Span, &'static str)>) {
         ExprKind::Temporal(_) => vec![(expr.span, "temporal")],
         ExprKind::Prefix(_) => vec![(expr.span, "prefixed")],
         ExprKind::Compare(..) => vec![(expr.span, "comparison")],
+        ExprKind::If(_) => vec![(expr.span, "conditional")],
+        ExprKind::Quantified(_) => vec![(expr.span, "quantified")],
+        ExprKind::Member(_) => vec![(expr.span, "membership")],
         _ => Vec::new(),
     });
 }
@@ -118,23 +122,24 @@ fn tree_sitter_groups_and_colours_as_the_parser_does() {
         let mut expected = BTreeSet::new();
         for item in document.items() {
             let mut found = Vec::new();
-            match &item.statement {
-                Some(Statement::Block { formulas, .. }) => {
-                    formulas.iter().for_each(|formula| operators(formula, &mut found));
-                }
-                Some(
-                    Statement::Step(value)
-                    | Statement::Horizon(value)
-                    | Statement::Formula(value)
-                    | Statement::Definition { value, .. },
-                ) => operators(value, &mut found),
-                _ => {}
-            }
+            item.statement
+                .iter()
+                .flat_map(Statement::roots)
+                .for_each(|root| operators(root, &mut found));
             expected.extend(found.into_iter().map(|(span, name)| (item.locate(span), name)));
         }
         let tree = tree_sitter(&["parse"], &path);
         let nodes = tree.lines().filter_map(|line| {
-            let names = ["connective", "arithmetic", "temporal", "prefixed", "comparison"];
+            let names = [
+                "connective",
+                "arithmetic",
+                "temporal",
+                "prefixed",
+                "comparison",
+                "conditional",
+                "quantified",
+                "membership",
+            ];
             let name = names.into_iter().find(|name| line.contains(&format!("({name} ")))?;
             Some((span_in(line, &document), name))
         });

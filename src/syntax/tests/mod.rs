@@ -10,7 +10,8 @@ use super::*;
 
 const DIALECTS: [Dialect; 3] = [Dialect::Stlr, Dialect::Stl, Dialect::Mltl];
 
-const PIECES: &str = "requirement|scenario|signal|param|let|const|step|horizon|include|@allow(a-b)|\
+const PIECES: &str = "if|then|else|forall i in|..|in {|transitions T of|when|input|initially|\
+    requirement|scenario|signal|param|let|const|step|horizon|include|@allow(a-b)|\
     @|A|x|é|F|G|X|U|R|min|next|since|always|not|and|real|in|true|1|2.|e|1e-|5s|(|)|[|]|{|}|[0,1]|\
     ;|,|:|=|<|>|-|*|/|!|&|≤|\"|\"a b\"|//|///|#|/*|*/| | | |\n|\n|\r\n|\r|requirement B { x }\n";
 
@@ -29,11 +30,17 @@ fn formula(rng: &mut Rng, depth: usize) -> String {
             .replace('¦', "|")
     };
     let operand = |rng: &mut Rng| formula(rng, depth.saturating_sub(1));
-    match rng.u8(..if depth == 0 { 2 } else { 7 }) {
+    match rng.u8(..if depth == 0 { 2 } else { 9 }) {
         0 => pick(rng, "p|G|release|TRUE|a_rather_long_name_for_a_signal").to_owned(),
         1 => format!("{}~{}~{}", term(rng), pick(rng, "<|≥|=="), term(rng)),
         2 => format!("(~{}~)", operand(rng)),
         3 => format!("{}~{}", pick(rng, "!|not |X |G~[~0~,~1~]|always |prev "), operand(rng)),
+        4 => format!("if {} then {} else {}", operand(rng), term(rng), operand(rng)),
+        5 => pick(
+            rng,
+            "v~[~1~]|x in~{~a~,~b~}|x not in~[~1~,~2~]|f~(~p~,~2~s~)|(forall i in 0~..~N~:~p)",
+        )
+        .to_owned(),
         _ => {
             let operator = pick(rng, "&&|¦|¦¦| or |->| U~[0,~2]| since ").replace('¦', "|");
             format!("{}~{operator}~{}", operand(rng), operand(rng))
@@ -45,10 +52,11 @@ fn untidy_file(rng: &mut Rng, dialect: Dialect) -> String {
     let mut text = String::new();
     for _ in 0..rng.usize(1..4) {
         let (first, second) = (formula(rng, 4), formula(rng, 1));
-        text += &match rng.u8(..5) {
+        text += &match rng.u8(..6) {
             _ if dialect.is_plain() => format!("~{first}~\n"),
             0 => "~signal a~,~b~:~real in~[~-1~,~2~]~\nparam m~:~{~on~,~off~}\n".to_owned(),
             1 => format!("~@allow(~unused~)~let f~=~{first}~\n"),
+            3 => format!("transitions T of m~{{~initially a~;~a~,~b~->~c when {second}~}}~"),
             2 => format!("/// Doc\nproperty \"P 1\"~{{~{first}~;~{second}~}}~"),
             _ => format!("~requirement A~{{~{first}~}}~\n"),
         };
@@ -173,6 +181,9 @@ fn a_syntax_error_says_what_to_do() {
         "requirement A { sin(x) > 0; p AND q; G[0, 5sec] p; alwys[0, 1] p }",
         "requirement A { x <> 1; x =< 1; p <=> q; x in [0, 1]; G(0,5) p }",
         "requirement A { G[0, T s] p; x > 1_000; x > 1.000,5; x > 1,000.5 }",
+        "requirement A { if p then q; if p; forall i in 0: p; x in 1; x in [0, 1) }",
+        "transitions T of m { a -> b if p; initially; a b }",
+        "transitions T { a -> b }",
         "requirement A { }",
         "requirement A { p",
         "requirement SRS-4 { p }",
@@ -211,7 +222,6 @@ fn a_syntax_error_says_what_to_do() {
             requirement A { p\n q }
                 «q» `q` starts another formula; end the one before it with `;`
             requirement A { sin(x) > 0; p AND q; G[0, 5sec] p; alwys[0, 1] p }
-                «sin» `sin` is not a function; use `abs`, `min`, `max`, `next`, `prev`, `rise` or `fall`
                 «AND» operators are in lower case; write `and`
                 «sec» `sec` is not a unit of time; use `ns`, `us`, `ms`, `s`, `min` or `h`, or multiply with `*`
                 «alwys» `alwys` is not an operator that takes an interval; use one such as `always`, `eventually` or `until`
@@ -219,13 +229,24 @@ fn a_syntax_error_says_what_to_do() {
                 «<>» `<>` is written `!=`
                 «=<» `=<` is written `<=`
                 «<=>» `<=>` is written `<->`
-                «in» only a declaration has `in`; write `0 <= x <= 1`
                 «(» an interval stands in square brackets, as in `[0, 5]`
             requirement A { G[0, T s] p; x > 1_000; x > 1.000,5; x > 1,000.5 }
                 «s» a unit follows only a number; write `* 1s`
                 «1_000» a number has no separators and one decimal point at most; write it as `1234.5`
                 «1.000,5» `1.000,5` looks like a decimal comma; write `1000.5`
                 «1,000.5» a number has no separators and one decimal point at most; write it as `1234.5`
+            requirement A { if p then q; if p; forall i in 0: p; x in 1; x in [0, 1) }
+                «;» an `if` needs its `else`; to ask nothing otherwise, write `c -> p`
+                «;» an `if` needs its `then`, as in `if c then a else b`
+                «:» write a quantifier as `forall i in 0..3: valve[i]`
+                «1» after `in`, write a range such as `[0, 1]` or values such as `{on, off}`
+                «)» a range has two ends and includes both, as in `[0, 1]`
+            transitions T of m { a -> b if p; initially; a b }
+                «if» a row is `off, paused -> run when start;` or `initially off;`
+                «;» a row is `off, paused -> run when start;` or `initially off;`
+                «b» a row is `off, paused -> run when start;` or `initially off;`
+            transitions T { a -> b }
+                «{» `{` does not belong here; write `transitions Name of mode { … }`
             requirement A { }
                 «}» this block is empty; write a formula between its braces
             requirement A { p
