@@ -1,53 +1,21 @@
-//! A timing diagram as a picture.
-//!
-//! It paints its own background, so it is readable whichever palette the viewer picks.
+//! A timing diagram as a picture. A long one has several strips, like the lines of a score.
 
 use unicode_width::UnicodeWidthStr;
 
-use super::thresholds::thresholds;
-use super::timeline::Timeline;
-use super::{Size, clipped, short_value};
+use super::canvas::{CHARACTER, Canvas, LINE, PADDING, Theme, extent};
+use super::lane::Lane;
+use super::spelling::{clipped, short_value};
+use super::timeline::{Segment, Size, Timeline};
 use crate::analysis::{Event, Example};
-use crate::logic::{Rational, Sort, Step, Var};
+use crate::logic::{Rational, Sort, Step};
 
-const STYLE: &str = "\
-text{font:12px ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace;fill:var(--ink)}\
-svg{--paper:#fff;--ink:#1f2328;--faint:#59636e;--grid:#d8dee4;--wave:#0b62c4;--limit:#9a5b00;\
---trigger:#8250df;--response:#1a7f37;--violation:#cf222e}\
-path{fill:none}.paper{fill:var(--paper)}.grid{stroke:var(--grid)}.axis{stroke:var(--faint)}\
-.faint{fill:var(--faint)}.wave{stroke:var(--wave);stroke-width:2;stroke-linejoin:round}\
-.high,.band{fill:var(--wave);fill-opacity:.16}.band{stroke:var(--wave)}\
-.value{stroke:var(--paper);stroke-width:3;paint-order:stroke}\
-path.limit{stroke:var(--limit);stroke-dasharray:4 3}text.limit{fill:var(--limit)}\
-path.mark{stroke:var(--event);stroke-width:1.5;stroke-dasharray:2 2}text.mark{fill:var(--event)}\
-.trigger{--event:var(--trigger)}.response{--event:var(--response)}\
-.violation{--event:var(--violation)}";
-
-const DARK: &str = "\
-svg{--paper:#1f1f1f;--ink:#e6edf3;--faint:#a5adb7;--grid:#3d444d;--wave:#62b0ff;--limit:#e3b341;\
---trigger:#d2a8ff;--response:#56d364;--violation:#ff7b72}";
-
-/// The advance of one character of the font, and the height of one line.
-const CHARACTER: f64 = 7.3;
-const LINE: f64 = 16.0;
 const LANE: f64 = 28.0;
-const PADDING: f64 = 8.0;
 const NAME_COLUMNS: usize = 26;
 const LIMIT_COLUMNS: f64 = 7.0;
 const NARROWEST_SEGMENT: f64 = 14.0;
 const ROOMY_SEGMENT: f64 = 80.0;
 const NARROWEST_PICTURE: f64 = 440.0;
-const MOST_THRESHOLDS: usize = 6;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Theme {
-    /// Whichever the viewer's system prefers.
-    #[default]
-    System,
-    Light,
-    Dark,
-}
+const SEGMENTS_IN_A_STRIP: usize = 28;
 
 pub fn svg(example: &Example, size: Size) -> String {
     themed_svg(example, size, Theme::System)
@@ -57,103 +25,139 @@ pub fn themed_svg(example: &Example, size: Size, theme: Theme) -> String {
     // An editor's hover is 750 pixels wide and holds 100,000 characters.
     let (timeline, widest) = match size {
         Size::Hover => (Timeline::new(example, 12, 16), 680.0),
-        Size::Page => (Timeline::new(example, usize::MAX, 48), 1200.0),
+        Size::Page => (Timeline::new(example, usize::MAX, 6 * SEGMENTS_IN_A_STRIP), 1200.0),
     };
-    let names = timeline.lanes.iter().map(|var| var.name.width().min(NAME_COLUMNS));
+    let names = timeline.lanes.iter().map(|lane| lane.var.name.width().min(NAME_COLUMNS));
     let left = 2.0 * PADDING + CHARACTER * names.fold(4, usize::max) as f64;
     // A simple signal gets a narrow picture, which fits beside the text without shrinking.
-    let needed = left + ROOMY_SEGMENT * (timeline.starts.len() + 1) as f64;
+    let count = timeline.segments.len();
+    let needed = left + ROOMY_SEGMENT * (count + 1) as f64;
     let notes = timeline.notes.iter().map(|note| extent(note) + 2.0 * PADDING);
     let width = notes.fold(needed, f64::max).ceil().clamp(NARROWEST_PICTURE, widest);
     let right = width - PADDING - CHARACTER * LIMIT_COLUMNS;
-    let (borders, to_scale) = borders(&timeline.lengths(), left, right);
-    let steps = timeline.starts.iter().copied().chain([timeline.end]);
-    let mut canvas = Canvas {
-        example,
-        borders: steps.zip(borders).collect(),
-        left,
-        right,
-        top: PADDING,
-        body: String::new(),
-    };
 
-    let marks = canvas.mark_labels();
-    let lanes_top = canvas.top;
-    for var in &timeline.lanes {
-        canvas.lane(var);
+    let (mut canvas, mut top, mut has_folds) = (Canvas::default(), PADDING, false);
+    for segments in timeline.segments.chunks(count.div_ceil(count.div_ceil(SEGMENTS_IN_A_STRIP))) {
+        let columns = columns(segments, left, right);
+        has_folds |= columns.iter().any(|column| column.is_folded);
+        let strip = Strip {
+            example,
+            timeline: &timeline,
+            columns,
+            left,
+            right,
+            top,
+            canvas: Canvas::default(),
+        };
+        top = strip.draw(&mut canvas) + LINE;
     }
-    let mut behind = String::new();
-    for (_, x) in &canvas.borders {
-        behind += &path("grid", &format!("M{x:.1} {lanes_top}V{}", canvas.top));
+    top -= LINE;
+    let folded = "Time is not to scale: each // shortens a long stretch.".to_owned();
+    for note in timeline.notes.iter().chain(has_folds.then_some(&folded)) {
+        top += LINE;
+        canvas.label("faint", PADDING, top, note);
     }
-    for (class, x, y) in marks {
-        behind += &path(&class, &format!("M{x:.1} {y}V{}", canvas.top));
-    }
-    canvas.axis();
-    let shortened = "Long stretches with no change are shortened.".to_owned();
-    for note in timeline.notes.iter().chain((!to_scale).then_some(&shortened)) {
-        canvas.top += LINE;
-        canvas.label("faint", PADDING, canvas.top, note);
-    }
-
-    let palette = match theme {
-        Theme::System => format!("@media(prefers-color-scheme:dark){{{DARK}}}"),
-        Theme::Light => String::new(),
-        Theme::Dark => DARK.to_owned(),
-    };
-    let (height, body) = (canvas.top + PADDING, canvas.body);
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-         viewBox=\"0 0 {width} {height}\" role=\"img\"><title>An example signal</title>\
-         <style>{STYLE}{palette}</style>\n<rect class=\"paper\" fill=\"#fff\" width=\"100%\" \
-         height=\"100%\" rx=\"4\"/>\n{behind}{body}</svg>\n"
-    )
+    canvas.document("An example signal", [width, top + PADDING], theme)
 }
 
-/// Where each segment starts and the last one ends, and whether that is to scale. If a short
-/// segment would vanish, widths grow with the logarithm of the length instead.
-fn borders(lengths: &[Step], left: f64, right: f64) -> (Vec<f64>, bool) {
-    let mut weights = Vec::from_iter(lengths.iter().map(|length| *length as f64));
-    let scale = |weights: &[f64]| (right - left) / weights.iter().sum::<f64>();
-    let shortest = weights.iter().copied().fold(f64::INFINITY, f64::min);
-    let even = weights.iter().all(|weight| *weight <= 2.0 * shortest);
-    let to_scale = even || shortest * scale(&weights) >= NARROWEST_SEGMENT;
-    if !to_scale {
-        weights.iter_mut().for_each(|weight| *weight = 2.0 + (*weight / shortest).ln().min(4.0));
-    }
-    let (scale, mut x) = (scale(&weights), left);
-    let ends = weights.iter().map(|weight| {
-        x += weight * scale;
-        x
-    });
-    ([left].into_iter().chain(ends).collect(), to_scale)
-}
-
-/// A stretch of one lane with one value.
-struct Run {
+/// A segment at its place.
+#[derive(Clone, Copy)]
+struct Column {
+    segment: Segment,
     from: f64,
     to: f64,
-    value: Rational,
+    is_folded: bool,
 }
 
-struct Canvas<'a> {
+/// To scale, unless a short segment would vanish. Then widths grow with the logarithm of the length.
+fn columns(segments: &[Segment], left: f64, right: f64) -> Vec<Column> {
+    let lengths =
+        Vec::from_iter(segments.iter().map(|segment| (segment.end - segment.start) as f64));
+    let scale = |weights: &[f64]| (right - left) / weights.iter().sum::<f64>();
+    let shortest = lengths.iter().copied().fold(f64::INFINITY, f64::min);
+    let is_even = lengths.iter().all(|length| *length <= 2.0 * shortest);
+    let to_scale = is_even || shortest * scale(&lengths) >= NARROWEST_SEGMENT;
+    let squeezed =
+        |length: &f64| (length / shortest).min(1.0 + 0.35 * (length / shortest).ln().min(9.0));
+    let weights = if to_scale { lengths.clone() } else { lengths.iter().map(squeezed).collect() };
+    let (scale, mut to) = (scale(&weights), left);
+    let column = |(index, &segment): (usize, &Segment)| {
+        let from = to;
+        to += weights[index] * scale;
+        let is_folded =
+            !to_scale && !segment.is_gap && lengths[index] > 1.5 * shortest * weights[index];
+        Column { segment, from, to, is_folded }
+    };
+    segments.iter().enumerate().map(column).collect()
+}
+
+struct Strip<'a> {
     example: &'a Example,
-    /// The step and the position at which each segment starts, and at which the last one ends.
-    borders: Vec<(Step, f64)>,
+    timeline: &'a Timeline<'a>,
+    columns: Vec<Column>,
     left: f64,
     right: f64,
     /// Where the next row goes.
     top: f64,
-    body: String,
+    canvas: Canvas,
 }
 
-impl Canvas<'_> {
+impl Strip<'_> {
+    /// Returns where it ends.
+    fn draw(mut self, behind: &mut Canvas) -> f64 {
+        let marks = self.mark_labels();
+        let lanes_top = self.top;
+        for lane in &self.timeline.lanes {
+            let height = match lane.var.sort {
+                Sort::Bool => self.digital(lane),
+                Sort::Enum(_) => self.bands(lane),
+                Sort::Int | Sort::Real => self.plot(lane),
+            };
+            let middle = self.top + height / 2.0;
+            self.canvas.label(
+                "name",
+                PADDING,
+                middle + 4.0,
+                &clipped(&lane.var.name, NAME_COLUMNS),
+            );
+            for gap in self.columns.iter().filter(|column| column.segment.is_gap) {
+                self.canvas.path(
+                    "gap",
+                    &format!("M{:.1} {middle:.1}H{:.1}", gap.from + 4.0, gap.to - 4.0),
+                );
+            }
+            self.top += height;
+        }
+        let looped =
+            self.columns.iter().copied().find(|column| self.timeline.is_in_loop(column.segment));
+        if let Some(first) = looped {
+            behind.rectangle(
+                "loop",
+                [first.from, lanes_top],
+                [self.right - first.from, self.top - lanes_top],
+            );
+        }
+        let borders = self.columns.iter().map(|column| column.from).chain([self.right]);
+        behind.path(
+            "grid",
+            &String::from_iter(borders.map(|x| format!("M{x:.1} {lanes_top:.1}V{:.1}", self.top))),
+        );
+        for (class, x, y) in marks {
+            behind.path(class, &format!("M{x:.1} {y:.1}V{:.1}", self.top));
+        }
+        self.axis();
+        looped.into_iter().for_each(|first| self.loop_arrow(first));
+        behind.cover_with(self.canvas);
+        self.top
+    }
+
     /// Writes the marks on as few lines as they fit. Returns each pointer's style and start.
-    fn mark_labels(&mut self) -> Vec<(String, f64, f64)> {
+    fn mark_labels(&mut self) -> Vec<(&'static str, f64, f64)> {
         let (mut pointers, mut free) = (Vec::new(), f64::INFINITY);
         for mark in &self.example.marks {
-            let segments = &self.borders[..self.borders.len() - 1];
-            let Some(&(_, x)) = segments.iter().find(|(step, _)| *step == mark.step) else {
+            let Some(&Column { from: x, .. }) =
+                self.columns.iter().find(|column| column.segment.start == mark.step)
+            else {
                 continue;
             };
             let class = match mark.event {
@@ -168,141 +172,201 @@ impl Canvas<'_> {
                 self.top += LINE;
             }
             free = x.max(start + extent(&text)) + CHARACTER;
-            self.label(&format!("{class} value"), start, self.top - 5.0, &text);
-            pointers.push((class.to_owned(), x, self.top - LINE));
+            self.canvas.label(&format!("{class} value"), start, self.top - 5.0, &text);
+            pointers.push((class, x, self.top - LINE));
         }
         pointers
     }
 
-    fn lane(&mut self, var: &Var) {
-        let track = self.example.signal.track(var);
-        let mut runs: Vec<Run> = Vec::new();
-        for pair in self.borders.windows(2) {
-            let ((step, from), (_, to)) = (pair[0], pair[1]);
-            match runs.last_mut() {
-                Some(last) if last.value == track.at(step) => last.to = to,
-                _ => runs.push(Run { from, to, value: track.at(step) }),
+    /// The columns, joined where the lane stays on one line, and without the gaps.
+    fn runs(&self, lane: &Lane) -> Vec<Column> {
+        let mut runs =
+            Vec::from_iter(self.columns.iter().copied().filter(|column| !column.segment.is_gap));
+        runs.dedup_by(|later, run| {
+            let goes_on = run.segment.end == later.segment.start
+                && lane.piece_at(later.segment.start).0.start < later.segment.start;
+            if goes_on {
+                (run.to, run.segment.end) = (later.to, later.segment.end);
             }
-        }
-        let height = match var.sort {
-            Sort::Bool => self.digital(&runs),
-            Sort::Enum(_) => self.bands(var, &runs),
-            Sort::Int | Sort::Real => self.plot(var, &runs),
-        };
-        let name = clipped(&var.name, NAME_COLUMNS);
-        self.label("name", PADDING, self.top + height / 2.0 + 4.0, &name);
-        self.top += height;
+            goes_on
+        });
+        runs
     }
 
-    fn digital(&mut self, runs: &[Run]) -> f64 {
-        let (high, low) = (self.top + 6.0, self.top + 22.0);
-        for run in runs.iter().filter(|run| !run.value.is_zero()) {
-            self.rectangle("high", run, high, low - high);
+    fn digital(&mut self, lane: &Lane) -> f64 {
+        let (high, low, runs) = (self.top + 6.0, self.top + 22.0, self.runs(lane));
+        let is_high = |run: &Column| !lane.at(run.segment.start).is_zero();
+        for run in runs.iter().filter(|run| is_high(run)) {
+            self.canvas.rectangle("high", [run.from, high], [run.to - run.from, low - high]);
         }
-        self.wave(runs, |value| if value.is_zero() { low } else { high });
+        self.wave(lane, &runs, |value| if value.is_zero() { low } else { high });
         if let Some(last) = runs.last() {
-            let level = (!last.value.is_zero()).to_string();
-            self.label("faint", self.right + 5.0, self.top + 18.0, &level);
+            self.canvas.label(
+                "faint",
+                self.right + 5.0,
+                self.top + 18.0,
+                &is_high(last).to_string(),
+            );
         }
         LANE
     }
 
-    fn bands(&mut self, var: &Var, runs: &[Run]) -> f64 {
-        for run in runs {
-            self.rectangle("band", run, self.top + 5.0, 18.0);
+    fn bands(&mut self, lane: &Lane) -> f64 {
+        for run in self.runs(lane) {
+            self.canvas.rectangle("band", [run.from, self.top + 5.0], [run.to - run.from, 18.0]);
             let room = ((run.to - run.from - 3.0) / CHARACTER).max(1.0) as usize;
-            let text = clipped(&short_value(var, &run.value), room);
-            self.label("name", run.from + 3.0, self.top + 18.0, &text);
+            let text = clipped(&short_value(lane.var, &lane.at(run.segment.start)), room);
+            self.canvas.label("name", run.from + 3.0, self.top + 18.0, &text);
         }
         LANE
     }
 
-    /// Values are spaced by rank and not by size, so each is clearly on one side of a threshold.
-    fn plot(&mut self, var: &Var, runs: &[Run]) -> f64 {
-        let limits = self.example.subject.iter().flat_map(|formula| thresholds(formula, var));
-        let limits = Vec::from_iter(limits.take(MOST_THRESHOLDS));
-        let mut levels = Vec::from_iter(runs.iter().map(|run| &run.value).chain(&limits));
-        levels.sort_unstable();
-        levels.dedup();
-        let gaps = (levels.len() - 1) as f64;
-        let range = (gaps * LINE).min(5.0 * LINE);
-        let bottom = self.top + LINE + 4.0 + range;
-        let y = |value: &Rational| {
-            bottom - levels.partition_point(|level| *level < value) as f64 * range / gaps.max(1.0)
-        };
+    fn plot(&mut self, lane: &Lane) -> f64 {
+        let runs = self.runs(lane);
+        let ends =
+            runs.iter().flat_map(|run| [lane.at(run.segment.start), lane.towards(run.segment.end)]);
+        let scale = Scale::new(ends.chain(lane.limits.iter().cloned()).collect(), &lane.limits);
+        let bottom = self.top + LINE + 4.0 + scale.height;
+        let y = |value: &Rational| bottom - scale.rise(value);
 
-        for limit in &limits {
-            self.body +=
-                &path("limit", &format!("M{:.1} {:.1}H{:.1}", self.left, y(limit), self.right));
-            let text = short_value(var, limit);
+        for limit in &lane.limits {
+            self.canvas
+                .path("limit", &format!("M{:.1} {:.1}H{:.1}", self.left, y(limit), self.right));
+            let text = short_value(lane.var, limit);
             let overhang = (extent(&text) - LIMIT_COLUMNS * CHARACTER).max(0.0);
-            self.label("limit value", self.right + 5.0 - overhang, y(limit) + 4.0, &text);
+            self.canvas.label("limit value", self.right + 5.0 - overhang, y(limit) + 4.0, &text);
         }
-        self.wave(runs, y);
+        let shown =
+            Vec::from_iter(self.columns.iter().copied().filter(|column| !column.segment.is_gap));
+        self.wave(lane, &shown, y);
         // A number that is cut short misleads, so it runs over, and what it would cover is skipped.
         let mut taken: Vec<(f64, f64)> = Vec::new();
-        for run in runs {
-            let (text, height) = (short_value(var, &run.value), y(&run.value) - 4.0);
-            if taken.iter().all(|(end, other)| *end <= run.from || (other - height).abs() > 11.0) {
-                self.label("value", run.from + 3.0, height, &text);
-                taken.push((run.from + extent(&text) + 3.0, height));
+        for (index, run) in runs.iter().enumerate() {
+            let (first, last) = (lane.at(run.segment.start), lane.towards(run.segment.end));
+            let is_told = last == first
+                || runs.get(index + 1).is_some_and(|next| lane.at(next.segment.start) == last);
+            let is_repeat = index > 0
+                && lane.at(runs[index - 1].segment.start) == first
+                && runs[index - 1].segment.end == run.segment.start;
+            let before_end = run.to - extent(&short_value(lane.var, &last)) - 3.0;
+            let labels = [
+                (!is_repeat).then_some((run.from + 3.0, first)),
+                (!is_told).then_some((before_end, last)),
+            ];
+            for (x, value) in labels.into_iter().flatten() {
+                let (text, height) = (short_value(lane.var, &value), y(&value) - 4.0);
+                if taken.iter().all(|(end, other)| *end <= x || (other - height).abs() > 11.0) {
+                    self.canvas.label("value", x, height, &text);
+                    taken.push((x + extent(&text) + 3.0, height));
+                }
             }
         }
-        range + LINE + 10.0
+        scale.height + LINE + 10.0
     }
 
-    fn wave(&mut self, runs: &[Run], y: impl Fn(&Rational) -> f64) {
-        let mut data = format!("M{:.1} {:.1}", self.left, y(&runs[0].value));
-        for run in runs {
-            data += &format!("V{:.1}H{:.1}", y(&run.value), run.to);
+    fn wave(&mut self, lane: &Lane, columns: &[Column], y: impl Fn(&Rational) -> f64) {
+        let (mut data, mut reached) = (String::new(), None::<Step>);
+        for Column { segment, from, to, .. } in columns {
+            let pen = if reached.replace(segment.end) == Some(segment.start) { 'L' } else { 'M' };
+            let (first, last) = (y(&lane.at(segment.start)), y(&lane.towards(segment.end)));
+            data += &format!("{pen}{from:.1} {first:.1}L{to:.1} {last:.1}");
         }
-        self.body += &path("wave", &data);
+        self.canvas.path("wave", &data);
     }
 
-    /// Labels the borders of the segments, as many as have room.
+    /// Labels the borders of the segments, on a second line where the first has no room.
     fn axis(&mut self) {
-        let clock = &self.example.clock;
-        let mut ticks = format!("M{:.1} {}H{:.1}", self.left, self.top, self.right);
-        self.label("faint", PADDING, self.top + 17.0, clock.axis_name());
-        let mut labels = self.borders.clone();
-        // The picture ends with its last step, which reads better than the one after it.
-        if let Some((end, _)) = labels.pop()
-            && labels.last().is_some_and(|(last, _)| *last < end - 1)
-        {
-            labels.push((end - 1, self.right));
-        }
+        let (clock, top) = (&self.example.clock, self.top);
+        let mut ticks = format!("M{:.1} {top:.1}H{:.1}", self.left, self.right);
+        self.canvas.label("faint", PADDING, top + 17.0, clock.axis_name());
+        let mut labels =
+            Vec::from_iter(self.columns.iter().map(|column| (column.segment.start, column.from)));
+        // The strip ends with its last step, which reads better than the one after it.
+        let last = self
+            .columns
+            .last()
+            .map(|column| column.segment)
+            .filter(|last| last.start + 1 < last.end);
+        labels.extend(last.map(|last| (last.end - 1, self.right)));
         let after_name = PADDING + extent(clock.axis_name()) + CHARACTER;
-        let mut free = 0.0;
+        let mut free = [0.0; 2];
         for (step, x) in labels {
             let text = clock.label(step);
             let start = (x - extent(&text) / 2.0).max(after_name);
-            if start >= free {
-                ticks += &format!("M{x:.1} {}v4", self.top);
-                self.label("name", start, self.top + 17.0, &text);
-                free = start + extent(&text) + CHARACTER;
+            if let Some(line) = free.iter().position(|free| start >= *free) {
+                let below = 14.0 * line as f64;
+                ticks += &format!("M{x:.1} {top:.1}v4");
+                self.canvas.label("name", start, top + 17.0 + below, &text);
+                free[line] = start + extent(&text) + CHARACTER;
+                self.top = self.top.max(top + 20.0 + below);
             }
         }
-        self.body += &path("axis", &ticks);
-        self.top += 20.0;
+        self.canvas.path("axis", &ticks);
+        for column in self.columns.iter().filter(|column| column.is_folded) {
+            let x = (column.from + column.to) / 2.0;
+            self.canvas.path("bare", &format!("M{:.1} {top:.1}h4", x - 2.0));
+            self.canvas.path("fold", &format!("M{:.1} {:.1}l4 -8m0 8l4 -8", x - 4.0, top + 4.0));
+        }
     }
 
-    fn rectangle(&mut self, class: &str, run: &Run, y: f64, height: f64) {
-        let (x, width) = (run.from, run.to - run.from);
-        self.body += &format!(
-            "<rect class=\"{class}\" x=\"{x:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"{height}\"/>\n"
+    /// An arrow from the end of the loop back to its start, or the part that is in this strip.
+    fn loop_arrow(&mut self, first: Column) {
+        let Some(cycle) = self.timeline.cycle else { return };
+        let (x, y) = (first.from, self.top + 12.0);
+        let mut data = format!("M{x:.1} {y:.1}H{:.1}", self.right);
+        if self.columns.last().is_some_and(|last| last.segment.end == cycle.end()) {
+            data += "v-9";
+        }
+        if first.segment.start == cycle.start {
+            data += &format!("M{x:.1} {y:.1}v-10m-4 5l4 -5l4 5");
+        }
+        self.canvas.path("loop", &data);
+        let clock = &self.example.clock;
+        let unit = if clock.step_seconds().is_some() { "" } else { " steps" };
+        let text = format!("loop of {}{unit}", clock.label(cycle.period));
+        let start = ((x + self.right - extent(&text)) / 2.0).min(self.right - extent(&text));
+        self.canvas.label("name", start, y + 14.0, &text);
+        self.top += 28.0;
+    }
+}
+
+/// Heights for the values of a lane. Where their sizes would put a value too near a limit or hide a
+/// change, they are spaced by rank.
+struct Scale {
+    /// Sorted, each with its share of the height.
+    levels: Vec<(Rational, f64)>,
+    height: f64,
+}
+
+impl Scale {
+    fn new(mut values: Vec<Rational>, limits: &[Rational]) -> Self {
+        values.sort_unstable();
+        values.dedup();
+        let gaps = values.len().saturating_sub(1).max(1) as f64;
+        let height = LINE * values.len().saturating_sub(1).min(5) as f64;
+        let by_size = Vec::from_iter(
+            values.iter().map(|value| share(&values[0], value, &values[values.len() - 1])),
         );
+        let is_clear = (1..values.len()).all(|at| {
+            let is_limit = |at: usize| limits.contains(&values[at]);
+            let room = if is_limit(at - 1) && is_limit(at) { 12.0 } else { 5.0 };
+            (by_size[at] - by_size[at - 1]) * height >= room
+        });
+        let level =
+            |(rank, value)| (value, if is_clear { by_size[rank] } else { rank as f64 / gaps });
+        Self { levels: values.into_iter().enumerate().map(level).collect(), height }
     }
 
-    fn label(&mut self, class: &str, x: f64, y: f64, text: &str) {
-        let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        self.body += &format!("<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{text}</text>\n");
+    fn rise(&self, value: &Rational) -> f64 {
+        let above =
+            self.levels.partition_point(|(level, _)| level < value).min(self.levels.len() - 1);
+        let ((low, from), (high, to)) =
+            (&self.levels[above.saturating_sub(1)], &self.levels[above]);
+        self.height * (from + (to - from) * share(low, value, high))
     }
 }
 
-fn path(class: &str, data: &str) -> String {
-    format!("<path class=\"{class}\" d=\"{data}\"/>\n")
-}
-
-fn extent(text: &str) -> f64 {
-    text.width() as f64 * CHARACTER
+/// How far a value is on the way between two others.
+fn share(low: &Rational, value: &Rational, high: &Rational) -> f64 {
+    if low == high { 0.0 } else { ((value - low) / (high - low)).to_f64().value() }
 }

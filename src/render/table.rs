@@ -1,27 +1,35 @@
 //! Every change of every signal, exactly.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value, json};
 
-use super::{changes, value};
+use super::extent::Extent;
+use super::spelling::value;
 use crate::analysis::Example;
-use crate::logic::{Rational, Sort, Var, number};
+use crate::logic::{FOREVER, Rational, Sort, Var, number};
 
-/// The header `time,<signal>,…`, and a row for each step at which something changes.
+/// The header `time,<signal>,…`, and a row for each step at which something changes. A last
+/// line tells of a loop.
 pub fn csv(example: &Example) -> String {
-    // Names are identifiers and values are numbers or identifiers, so no cell needs quotes.
+    // Names are identifiers, perhaps with an index, and values are numbers or identifiers, so no cell needs quotes.
     let vars = Vec::from_iter(&example.vars);
     let tracks = Vec::from_iter(vars.iter().map(|var| example.signal.track(var)));
     let mut table = vars.iter().fold("time".to_owned(), |row, var| row + "," + &var.name) + "\n";
-    for step in changes(example, &vars) {
+    let extent = Extent::of(example);
+    let changes = tracks.iter().flat_map(|track| track.changes(extent.end)).map(|(step, _)| step);
+    for step in BTreeSet::from_iter(changes.chain([0]).chain(extent.cycle.map(|cycle| cycle.start)))
+    {
         let cells = vars.iter().zip(&tracks).map(|(var, track)| value(var, &track.at(step)));
         table += &cells.fold(step.to_string(), |row, cell| row + "," + &cell);
         table.push('\n');
     }
-    table
+    table + &extent.sequel().map_or(String::new(), |sequel| format!("# {sequel}\n"))
 }
 
 /// Numbers are strings, since JSON readers round theirs.
 pub fn json(example: &Example) -> Value {
+    let extent = Extent::of(example);
     let (mut signals, mut params) = (Map::new(), Map::new());
     for var in &example.vars {
         let track = example.signal.track(var);
@@ -29,21 +37,25 @@ pub fn json(example: &Example) -> Value {
             params.insert(var.name.clone(), json_value(var, &track.at(0)));
         } else {
             let change = |(step, value): &_| json!({"time": step, "value": json_value(var, value)});
-            signals.insert(
-                var.name.clone(),
-                track.changes(track.settling().end()).iter().map(change).collect(),
-            );
+            signals
+                .insert(var.name.clone(), track.changes(extent.end).iter().map(change).collect());
         }
     }
     let marks = example.marks.iter();
     let marks = marks.map(|mark| json!({"event": mark.event.to_string(), "time": mark.step}));
-    json!({
+    let mut object = json!({
         "step_seconds": example.clock.step_seconds().map(number::exact),
-        "horizon": example.horizon,
+        "horizon": if example.horizon == FOREVER { extent.end - 1 } else { example.horizon },
         "signals": signals,
         "params": params,
         "marks": Vec::from_iter(marks),
-    })
+    });
+    if let Some(cycle) = extent.cycle {
+        object["loop"] = json!({"start": cycle.start, "period": cycle.period});
+    } else if extent.is_cut {
+        object["cut_before"] = extent.end.into();
+    }
+    object
 }
 
 fn json_value(var: &Var, number: &Rational) -> Value {

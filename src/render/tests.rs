@@ -1,9 +1,9 @@
 use expect_test::expect;
 
 use super::*;
-use crate::analysis::{Event, Mark};
-use crate::logic::{Declaration, Formula, Relation, Term};
-use crate::signal::{Signal, Track};
+use crate::analysis::{Event, Example, Mark};
+use crate::logic::{Declaration, FOREVER, Formula, Rational, Relation, Sort, Step, Term, Var};
+use crate::signal::{Cycle, Piece, Signal, Track};
 use crate::spec::Clock;
 
 fn track(changes: &[(Step, &str)]) -> Track {
@@ -165,4 +165,121 @@ fn a_dump_counts_time_in_a_standard_scale() {
         #1525
     "#]]
     .assert_eq(&vcd(&example));
+}
+
+/// A tank that fills for 100,000 steps, then drains and refills for ever.
+fn tank() -> Example {
+    let (level, pump) = (Var::signal("level", Sort::Real), Var::signal("pump", Sort::Bool));
+    let mut volume = Track::constant(Rational::ZERO);
+    for (start, value, slope) in [
+        (10, "0", "1/1000"),
+        (100_010, "100", "0"),
+        (100_012, "100", "-1/2"),
+        (100_112, "50", "1/20"),
+    ] {
+        volume.push(Piece { start, value: value.parse().unwrap(), slope: slope.parse().unwrap() });
+    }
+    let cycle = Cycle { start: 100_010, period: 1_102 };
+    let mut signal = Signal::default();
+    signal.insert(level.clone(), volume.looped(cycle));
+    signal.insert(pump.clone(), track(&[(10, "1"), (100_010, "0"), (100_112, "1")]).looped(cycle));
+    let full =
+        Formula::compare(Term::var(level.clone()), Relation::AtLeast, Term::constant(90.into()));
+    let marks = vec![Mark { event: Event::Trigger, step: 90_010 }];
+    Example {
+        signal,
+        vars: vec![level, pump],
+        horizon: FOREVER,
+        marks,
+        subject: Some(full),
+        ..crossing()
+    }
+}
+
+#[test]
+fn a_ramp_is_a_slope_and_a_loop_is_marked() {
+    expect![[r#"
+        time   0s    1s    9001s      10001s   10001.2s  10003.2s  10011.2s
+               ┬─────┬─────┬──────────┬────────┬─────────┬─────────┬─────────
+        level  0 ┈┈┈┈0 ↗   90 ↗       100 ┈┈┈┈┈100 ↘     90 ↘      50 ↗
+        pump   ▁▁▁▁▁▁▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▇▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▁▇▇▇▇▇▇▇▇▇▇
+                                      ╰ loop ────────────────────────────────
+                           ▲ trigger
+
+        time   10091.2s    10111.1s
+               ┬───────────┐
+        level  90 ↗ 99.95
+        pump   ▇▇▇▇▇▇▇▇▇▇▇▇
+               ────────────╯
+
+        What happens from 10001s to 10111.1s repeats for ever.
+    "#]]
+    .assert_eq(&text(&tank(), Size::Hover));
+    let picture = svg(&tank(), Size::Hover);
+    assert!(picture.len() < 6_000 && picture.contains(">loop of 110.2s<"), "{picture}");
+}
+
+#[test]
+fn single_steps_on_one_line_are_a_ramp() {
+    let (mut example, mut stairs) = (tank(), Track::constant(Rational::ZERO));
+    (0..=50).for_each(|step| stairs.set_from(step + 5, step.into()));
+    example.vars.truncate(1);
+    example.signal.insert(example.vars[0].clone(), stairs);
+    expect![[r#"
+        time   0s    0.6s  5.5s  11.1s
+               ┬─────┬─────┬─────┐
+        level  0 ┈┈┈┈1 ↗   50 ┈┈┈
+
+        The last values hold for ever.
+    "#]]
+    .assert_eq(&text(&Example { marks: Vec::new(), ..example }, Size::Hover));
+}
+
+#[test]
+fn marks_far_apart_are_both_shown() {
+    let mut example = busy();
+    example.vars.truncate(1);
+    example.marks[1].step += 3_000;
+    expect![[r#"
+        step  50004  50007  50010      50013  50016  50019  50022  50025  53022
+              ┬──────┬──────┬──────────┬──────┬──────┬──────┬──────┬╌╌╌╌╌╌┬──────
+        x0    0 ┈┈┈┈┈1000 ┈┈0 ┈┈┈┈┈┈┈┈┈1000 ┈┈0 ┈┈┈┈┈1000 ┈┈0 ┈┈┈┈┈ ...   0 ┈┈┈┈┈
+                            ▲ trigger
+
+        step  53025       53028  53031  53034  53036
+              ┬───────────┬──────┬──────┬──────┐
+        x0    1000 ┈┈┈┈┈┈┈0 ┈┈┈┈┈1000 ┈┈0 ┈┈┈┈┈
+              ▲ response
+
+        Not shown: 16668 changes up to step 50004.
+        Not shown: 999 more changes in steps 50025 to 53021.
+        Not shown: 15654 more changes in steps 53037 to 100000.
+    "#]]
+    .assert_eq(&text(&example, Size::Hover));
+}
+
+#[test]
+fn files_tell_of_the_loop_and_hold_each_step_of_a_ramp() {
+    let table = csv(&tank());
+    assert!(table.ends_with("\n101111,99.95,true\n# loop start=100010 period=1102\n"));
+    assert!(table.contains("\n50010,50,true\n"));
+    assert_eq!(json(&tank())["loop"].to_string(), r#"{"start":100010,"period":1102}"#);
+    let dump = vcd(&tank());
+    assert!(
+        dump.contains("$comment loop start=100010 period=1102 $end")
+            && dump.ends_with("#101112\n0D\n")
+    );
+}
+
+#[test]
+fn loops_that_meet_too_late_are_cut_and_said_to_be() {
+    let mut example = Example { vars: Vec::new(), marks: Vec::new(), ..tank() };
+    for period in [1_000_003, 1_000_033, 1_000_037] {
+        let var = Var::signal(&format!("p{period}"), Sort::Bool);
+        example.signal.insert(var.clone(), track(&[(1, "1")]).looped(Cycle { start: 0, period }));
+        example.vars.push(var);
+    }
+    let extent = extent::Extent::of(&example);
+    assert!(extent.cycle.is_none() && extent.sequel().unwrap().starts_with("cut before step"));
+    assert!(text(&example, Size::Hover).contains("too long to show"));
 }

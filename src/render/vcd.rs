@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::value;
+use super::extent::{Extent, reaching};
+use super::spelling::value;
 use crate::analysis::Example;
-use crate::logic::{Rational, Sort, Step, Var};
+use crate::logic::{FOREVER, Rational, Sort, Step, Var};
 
 pub fn vcd(example: &Example) -> String {
     let (timescale, ticks) = timescale(example.clock.step_seconds());
@@ -14,6 +15,12 @@ pub fn vcd(example: &Example) -> String {
         format!("$timescale {timescale} $end"),
         "$scope module signals $end".to_owned(),
     ];
+    let mut extent = Extent::of(example);
+    if let Some(cycle) = &mut extent.cycle {
+        *cycle = reaching(*cycle, example.marks.iter().map(|mark| mark.step).max().unwrap_or(0));
+        extent.end = cycle.end();
+    }
+    lines.splice(2..2, extent.sequel().map(|sequel| format!("$comment {sequel} $end")));
     let mut changes = BTreeMap::<Step, Vec<String>>::new();
     for (index, var) in example.vars.iter().enumerate() {
         let code = code(index);
@@ -25,17 +32,20 @@ pub fn vcd(example: &Example) -> String {
         };
         lines.push(format!("$var {kind} {code} {} $end", var.name));
         let track = example.signal.track(var);
-        for (step, value) in &track.changes(track.settling().end()) {
+        for (step, value) in &track.changes(extent.end) {
             changes.entry(*step).or_default().push(change(var, value) + &code);
         }
     }
     lines.push("$upscope $end".to_owned());
-    if !example.marks.is_empty() {
+    let marks = example.marks.iter().map(|mark| (mark.event.to_string(), mark.step, mark.step + 1));
+    let round = extent.cycle.map(|cycle| ("loop".to_owned(), cycle.start, cycle.end()));
+    let marks = Vec::from_iter(marks.chain(round));
+    if !marks.is_empty() {
         lines.push("$scope module marks $end".to_owned());
-        for (index, mark) in example.marks.iter().enumerate() {
+        for (index, (name, start, end)) in marks.into_iter().enumerate() {
             let code = code(example.vars.len() + index);
-            lines.push(format!("$var wire 1 {code} {} $end", mark.event));
-            let pulse = BTreeMap::from([(0, 0), (mark.step, 1), (mark.step + 1, 0)]);
+            lines.push(format!("$var wire 1 {code} {name} $end"));
+            let pulse = BTreeMap::from([(0, 0), (start, 1), (end, 0)]);
             for (step, level) in pulse {
                 changes.entry(step).or_default().push(format!("{level}{code}"));
             }
@@ -47,8 +57,10 @@ pub fn vcd(example: &Example) -> String {
     lines.push("$end".to_owned());
 
     // A viewer draws up to the last time, so the last values need a time after them.
-    let last = changes.keys().fold(example.horizon, |last, step| last.max(*step));
-    changes.insert(last + 1, Vec::new());
+    let is_over = extent.cycle.is_some() || extent.is_cut;
+    let last = changes.keys().fold(extent.end - 1, |last, step| last.max(*step));
+    let horizon = if example.horizon == FOREVER { 0 } else { example.horizon };
+    changes.entry(if is_over { extent.end } else { last.max(horizon) + 1 }).or_default();
     for (step, values) in changes {
         lines.push(format!("#{}", (&ticks * Rational::from(step)).round()));
         lines.extend(values);
