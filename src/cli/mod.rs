@@ -65,6 +65,7 @@ enum Command {
 
 /// Runs the command that the process was started with, and ends the process.
 pub fn main() -> ! {
+    start_logging();
     let outcome = match Cli::parse().command {
         Command::Check(args) => check::run(&args),
         Command::Sat(args) => sat::run(args),
@@ -79,6 +80,13 @@ pub fn main() -> ! {
         Command::Completions { shell } => completions(shell),
     };
     output::finish(outcome)
+}
+
+/// `STLR_LOG` names the level, such as `debug`.
+fn start_logging() {
+    let level = std::env::var("STLR_LOG").ok().and_then(|level| level.parse().ok());
+    let logs = tracing_subscriber::fmt().with_max_level(level.unwrap_or(tracing::Level::WARN));
+    logs.with_writer(std::io::stderr).log_internal_errors(false).init();
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {

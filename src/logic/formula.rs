@@ -151,6 +151,12 @@ impl Formula {
         self.0.horizon
     }
 
+    /// Whether it only says what always holds.
+    pub fn is_invariant(&self) -> bool {
+        let is_always = |formula: &Self| matches!(formula.node(), Node::Unary(Unary::Always, ..));
+        is_always(self) || matches!(self.node(), Node::And(parts) if parts.iter().all(is_always))
+    }
+
     /// The signals and parameters that it reads, in order of name.
     pub fn vars(&self) -> &[Var] {
         self.0.vars.get_or_init(|| {

@@ -34,10 +34,6 @@ const STACK_BYTES: usize = 256 << 20;
 
 /// Serves on standard input and output. Returns whether the client asked for `shutdown`.
 pub fn serve() -> std::io::Result<bool> {
-    let level = std::env::var("STLR_LOG").ok().and_then(|level| level.parse().ok());
-    let logs = tracing_subscriber::fmt().with_max_level(level.unwrap_or(tracing::Level::WARN));
-    logs.with_writer(std::io::stderr).log_internal_errors(false).try_init().ok();
-
     let mut runtime = tokio::runtime::Builder::new_current_thread();
     let runtime = runtime.enable_time().thread_stack_size(STACK_BYTES).build()?;
     let (outbox, queue) = Outbox::new();

@@ -19,7 +19,7 @@ pub use steps::Steps;
 pub use track::{Piece, Track};
 pub use violation::first_violation;
 
-use crate::logic::Var;
+use crate::logic::{Step, Var};
 
 /// Values for all variables at all steps. A variable with no track keeps its resting value.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -51,6 +51,13 @@ impl Signal {
     /// How often a new piece starts after step 0, up to the end of each loop's first round.
     pub fn change_count(&self) -> usize {
         self.tracks.values().map(|track| track.pieces().len() - 1).sum()
+    }
+
+    /// Unrolls each loop up to this step, whose values then hold for ever.
+    pub fn cut_loops_at(&mut self, last: Step) {
+        for track in self.tracks.values_mut().filter(|track| track.cycle().is_some()) {
+            *track = track.cut_at(last).into();
+        }
     }
 
     pub fn restricted(&self, keep: impl Fn(&Var) -> bool) -> Self {

@@ -20,6 +20,11 @@ impl Wire {
         self.0 & 1 == 1
     }
 
+    /// Itself or its inverse.
+    pub fn being(self, truth: bool) -> Self {
+        if truth { self } else { !self }
+    }
+
     /// A dense number for the gate and the polarity.
     pub fn index(self) -> usize {
         self.0 as usize
@@ -34,6 +39,7 @@ impl Not for Wire {
     }
 }
 
+#[derive(Clone)]
 pub struct Circuit {
     /// Each gate's operands, which come before it. An input has `TRUE` for both.
     gates: Vec<[Wire; 2]>,
@@ -75,6 +81,23 @@ impl Circuit {
 
     pub fn or(&mut self, a: Wire, b: Wire) -> Wire {
         !self.and(!a, !b)
+    }
+
+    pub fn all(&mut self, wires: impl IntoIterator<Item = Wire>) -> Wire {
+        wires.into_iter().fold(Wire::TRUE, |all, wire| self.and(all, wire))
+    }
+
+    pub fn any(&mut self, wires: impl IntoIterator<Item = Wire>) -> Wire {
+        !self.all(wires.into_iter().map(|wire| !wire))
+    }
+
+    pub fn select(&mut self, condition: Wire, then: Wire, otherwise: Wire) -> Wire {
+        let cases = [self.or(!condition, then), self.or(condition, otherwise)];
+        self.all(cases)
+    }
+
+    pub fn same(&mut self, a: Wire, b: Wire) -> Wire {
+        self.select(a, b, !b)
     }
 
     /// None for an input or a constant.

@@ -4,7 +4,7 @@ use super::cells::{Cells, Refinement};
 use super::encode::{self, FirstOrder};
 use super::schedule::{Pace, race};
 use super::search::{Problem, Verdict};
-use super::tableau::{Drawing, Statistics, Tableau};
+use super::tableau::{Drawing, Looping, Statistics, Tableau};
 use super::theory::Theory;
 use super::unroll::Aim;
 use super::{Answer, Budget, Engine, Options, Undecided};
@@ -23,25 +23,39 @@ pub fn run(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, Un
     let theory = &mut Theory::new(&problem.normal.atoms, budget);
     match problem.options.engine {
         Engine::Auto => race(problem, pace, budget),
-        Engine::Tableau => {
-            problem.finish(&mut tableau(problem, budget, Drawing::default())?, theory)
-        }
+        Engine::Tableau => tableau(problem, budget, Drawing::default()).0,
+        Engine::Smt | Engine::Fol if problem.normal.is_endless => Err(needs_an_end()),
         Engine::Smt => problem
             .finish(&mut Cells::new(problem, Aim::Witness, Refinement::Exact, budget), theory),
         Engine::Fol => problem.finish(&mut FirstOrder { problem, budget }, theory),
     }
 }
 
-fn tableau<'a>(
-    problem: &'a Problem,
-    budget: &'a Budget,
+fn needs_an_end() -> Undecided {
+    let why = "the encodings for SMT solvers need every interval to end; add a `horizon`, or use the engine auto";
+    Undecided::Unsupported(why.to_owned())
+}
+
+fn tableau(
+    problem: &Problem,
+    budget: &Budget,
     drawing: Drawing,
-) -> Result<Tableau<'a>, Undecided> {
-    match problem.beyond_tableau() {
-        None => Ok(Tableau::new(problem, budget, drawing)),
-        Some(feature) => Err(Undecided::Unsupported(format!(
-            "the tableau has no rule for {feature}; use the engine auto, smt or fol"
-        ))),
+) -> (Result<Verdict, Undecided>, Statistics, Drawing) {
+    let mut theory = Theory::new(&problem.normal.atoms, budget);
+    if !problem.remembers_or_loops() {
+        let mut tableau = Tableau::new(problem, budget, drawing);
+        let result = problem.finish(&mut tableau, &mut theory);
+        return (
+            result,
+            Statistics { z3_calls: theory.z3_calls, ..tableau.statistics },
+            tableau.drawing,
+        );
+    }
+    match Looping::new(problem, budget, drawing) {
+        Ok(mut tableau) => {
+            (problem.finish(&mut tableau, &mut theory), tableau.statistics, tableau.drawing)
+        }
+        Err(why) => (Err(why), Statistics::default(), Drawing::default()),
     }
 }
 
@@ -60,12 +74,9 @@ pub fn inspect(
     budget: &Budget,
 ) -> Result<Inspection, Undecided> {
     let problem = &Problem::new(formulas, options, budget)?;
-    let mut theory = Theory::new(&problem.normal.atoms, budget);
-    let mut tableau =
-        tableau(problem, budget, if draw { Drawing::recording() } else { Drawing::default() })?;
-    let answer = problem.finish(&mut tableau, &mut theory).into();
-    let statistics = Statistics { z3_calls: theory.z3_calls, ..tableau.statistics };
-    Ok(Inspection { answer, statistics, dot: draw.then(|| tableau.drawing.to_string()) })
+    let drawing = if draw { Drawing::recording() } else { Drawing::default() };
+    let (result, statistics, drawing) = tableau(problem, budget, drawing);
+    Ok(Inspection { answer: result.into(), statistics, dot: draw.then(|| drawing.to_string()) })
 }
 
 /// An SMT-LIB script that is satisfiable just if the formulas can hold together.
@@ -76,7 +87,9 @@ pub fn export(
 ) -> Result<String, Undecided> {
     let options = Options::default();
     let problem = Problem::new(formulas, &options, budget)?;
-    if quantified {
+    if problem.normal.is_endless {
+        Err(needs_an_end())
+    } else if quantified {
         Ok(encode::quantified_script(&problem))
     } else {
         encode::unrolled_script(&problem, budget)

@@ -9,11 +9,16 @@ mod conflict;
 mod encode;
 mod engine;
 mod groups;
+mod kernel;
+mod machine;
 mod normal;
 mod options;
+mod prove;
 mod reuse;
+mod runs;
 mod schedule;
 mod search;
+mod slices;
 mod smt;
 mod tableau;
 #[cfg(test)]
@@ -22,6 +27,7 @@ pub mod testing;
 mod tests;
 mod theory;
 mod unroll;
+mod walk;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -4,7 +4,9 @@ use std::time::Instant;
 
 use super::cells::Lasso;
 use super::cells::{Cells, Refinement};
+use super::runs::Runs;
 use super::search::{Problem, Progress, Search, Verdict};
+use super::slices::Slices;
 use super::tableau::{Drawing, Tableau};
 use super::theory::Theory;
 use super::unroll::Aim;
@@ -13,8 +15,8 @@ use super::{Budget, Undecided};
 /// Most questions are settled by this much work, for which a second thread would not pay.
 const QUICK_WORK: u64 = 60_000;
 const QUICK_WORK_PER_NODE: u64 = 40;
-/// The tableau settles most of what people write, so it gets this many times the others' work.
-const TABLEAU_SHARE: u64 = 4;
+/// Building a machine is put off until other searches have done this much for each node.
+const WORK_PER_NODE_OF_A_MACHINE: u64 = 40;
 const NANOSECONDS_PER_WORK: u128 = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,14 +34,66 @@ enum Runner {
     Tableau,
     Cells(Aim, Refinement),
     Lasso,
+    Walk,
+    Loops,
+    Prove,
+    Slices,
 }
 
-const FIRST_LANE: [Runner; 3] =
-    [Runner::Tableau, Runner::Cells(Aim::Refutation, Refinement::Prefix), Runner::Lasso];
-const SECOND_LANE: [Runner; 2] = [
-    Runner::Cells(Aim::Witness, Refinement::Even),
-    Runner::Cells(Aim::Refutation, Refinement::Even),
-];
+impl Runner {
+    /// The searches that suit a problem, for each of two threads.
+    fn lanes(problem: &Problem) -> [Vec<Self>; 2] {
+        let slices = (problem.formulas.len() > 2).then_some(Self::Slices);
+        if problem.normal.is_endless {
+            return [
+                vec![Self::Walk, Self::Loops],
+                slices.into_iter().chain([Self::Prove]).collect(),
+            ];
+        }
+        let mut first =
+            vec![Self::Tableau, Self::Cells(Aim::Refutation, Refinement::Prefix), Self::Lasso];
+        let mut second = Vec::from(
+            [Aim::Witness, Aim::Refutation].map(|aim| Self::Cells(aim, Refinement::Even)),
+        );
+        if problem.remembers_or_loops() {
+            first.push(Self::Walk);
+            second.push(slices.unwrap_or(Self::Prove));
+        }
+        [first, second]
+    }
+
+    /// Its part of the work, as against the other searches of its thread.
+    fn share(self, problem: &Problem) -> u64 {
+        match self {
+            // It settles most of what people write.
+            Self::Tableau => 4,
+            Self::Walk | Self::Slices if problem.normal.is_endless => 1,
+            Self::Walk | Self::Slices => 2,
+            _ => 1,
+        }
+    }
+
+    fn start<'a>(
+        self,
+        problem: &'a Problem,
+        budget: &'a Budget,
+    ) -> Result<Box<dyn Search + 'a>, Undecided> {
+        let normal = || problem.for_machines(budget);
+        Ok(match self {
+            Self::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
+            Self::Lasso => Box::new(Lasso::new(problem, budget)),
+            Self::Cells(aim, refinement) => Box::new(Cells::new(problem, aim, refinement, budget)),
+            Self::Walk => Box::new(Runs::walking(problem, &*normal()?, budget)),
+            Self::Loops => Box::new(Runs::unrolling(problem, &*normal()?, budget)),
+            Self::Prove => Box::new(Runs::proving(problem, &normal()?, budget)),
+            Self::Slices => Box::new(Slices::new(problem, normal()?, budget)),
+        })
+    }
+
+    fn needs_machine(self) -> bool {
+        !matches!(self, Self::Tableau | Self::Cells(..) | Self::Lasso)
+    }
+}
 
 pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, Undecided> {
     let stop = &budget.child();
@@ -47,7 +101,8 @@ pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, U
         search: stop.clone().with_memory(budget.memory() / 3),
         witness: stop.clone().with_memory(budget.memory() / 3 * 2),
     };
-    let mut lane = Lane::new(problem, &[&FIRST_LANE[..], &SECOND_LANE].concat(), shares);
+    let [first, second] = &Runner::lanes(problem);
+    let mut lane = Lane::new(problem, &[&first[..], second].concat(), shares)?;
     let quick = QUICK_WORK + QUICK_WORK_PER_NODE * problem.normal.size() as u64;
     if let Some(verdict) = lane.run(if pace == Pace::Reproducible { u64::MAX } else { quick })? {
         return Ok(verdict);
@@ -55,14 +110,14 @@ pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, U
     if pace != Pace::Race {
         return Err(Undecided::OutOfTime);
     }
-    lane.turns.retain(|turn| FIRST_LANE.contains(&turn.runner));
+    lane.turns.retain(|turn| first.contains(&turn.runner));
     let compete = |mut lane: Lane| {
         lane.is_timed = true;
         let result = lane.run(u64::MAX).and_then(|verdict| verdict.ok_or(Undecided::OutOfTime));
         result.inspect(|_| stop.cancel())
     };
     std::thread::scope(|scope| {
-        let second = scope.spawn(|| compete(Lane::new(problem, &SECOND_LANE, shares)));
+        let second = scope.spawn(|| compete(Lane::new(problem, second, shares)?));
         let first = compete(lane);
         let second = second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         first.or(second)
@@ -77,14 +132,16 @@ struct Shares {
 
 struct Turn<'a> {
     runner: Runner,
-    search: Box<dyn Search + 'a>,
+    search: Option<Box<dyn Search + 'a>>,
     work: u64,
+    share: u64,
 }
 
 impl Turn<'_> {
-    fn work_after_next(&self) -> u64 {
-        let share = if self.runner == Runner::Tableau { TABLEAU_SHARE } else { 1 };
-        (self.work + self.search.next_work()) / share
+    fn work_after_next(&self, problem: &Problem) -> u64 {
+        let to_start = WORK_PER_NODE_OF_A_MACHINE * problem.normal.size() as u64;
+        (self.work + self.search.as_ref().map_or(to_start, |search| search.next_work()))
+            / self.share
     }
 }
 
@@ -98,33 +155,27 @@ struct Lane<'a> {
 }
 
 impl<'a> Lane<'a> {
-    fn new(problem: &'a Problem, runners: &[Runner], shares: &'a Shares) -> Self {
+    fn new(
+        problem: &'a Problem,
+        runners: &[Runner],
+        shares: &'a Shares,
+    ) -> Result<Self, Undecided> {
         let budget = &shares.search;
         let turns = runners.iter().map(|&runner| {
-            let search: Box<dyn Search> = match runner {
-                Runner::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
-                Runner::Lasso => Box::new(Lasso::new(problem, budget)),
-                Runner::Cells(aim, refinement) => {
-                    Box::new(Cells::new(problem, aim, refinement, budget))
-                }
-            };
-            Turn { runner, search, work: 0 }
+            let search =
+                (!runner.needs_machine()).then(|| runner.start(problem, budget)).transpose()?;
+            Ok(Turn { runner, search, work: 0, share: runner.share(problem) })
         });
-        let turns = turns.collect();
-        Self {
-            problem,
-            budget,
-            theory: Theory::new(&problem.normal.atoms, &shares.witness),
-            turns,
-            is_timed: false,
-        }
+        let (turns, theory) =
+            (turns.collect::<Result<_, _>>()?, Theory::new(&problem.normal.atoms, &shares.witness));
+        Ok(Self { problem, budget, theory, turns, is_timed: false })
     }
 
     /// Gives no verdict if the work runs out first.
     fn run(&mut self, mut work_left: u64) -> Result<Option<Verdict>, Undecided> {
         let mut last_failure = Undecided::OutOfMemory;
         while let Some(next) =
-            (0..self.turns.len()).min_by_key(|&i| self.turns[i].work_after_next())
+            (0..self.turns.len()).min_by_key(|&i| self.turns[i].work_after_next(self.problem))
         {
             if work_left == 0 {
                 return Ok(None);
@@ -148,10 +199,14 @@ impl<'a> Lane<'a> {
     fn advance(&mut self, index: usize) -> Result<Progress, Undecided> {
         let (problem, started) = (self.problem, Instant::now());
         let Turn { runner, search, .. } = &mut self.turns[index];
+        let search = match search {
+            Some(search) => search,
+            None => search.insert(runner.start(problem, self.budget)?),
+        };
         Ok(match search.advance(&mut self.theory)? {
             Progress::Decided(verdict) => match problem.confirm(verdict) {
                 // The tableau treats what it has no rule for as free, so there it can only refute.
-                Err(_) if *runner == Runner::Tableau && problem.beyond_tableau().is_some() => {
+                Err(_) if *runner == Runner::Tableau && problem.remembers_or_loops() => {
                     Progress::Exhausted
                 }
                 confirmed => {

@@ -1,9 +1,12 @@
 //! What every engine is: a search that can be advanced a little at a time.
 
+use std::sync::{Arc, OnceLock};
+
+use super::machine;
 use super::normal::Normal;
 use super::theory::Theory;
 use super::{Budget, Options, Undecided};
-use crate::logic::{FOREVER, Formula, Node};
+use crate::logic::{FOREVER, Formula};
 use crate::signal::{Evaluator, Signal};
 
 /// Formulas that are to hold together, ready for the engines.
@@ -11,6 +14,7 @@ pub struct Problem<'a> {
     pub formulas: &'a [Formula],
     pub normal: Normal,
     pub options: &'a Options,
+    for_machines: OnceLock<Arc<Normal>>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,18 +49,34 @@ impl<'a> Problem<'a> {
         options: &'a Options,
         budget: &Budget,
     ) -> Result<Self, Undecided> {
-        let is_endless = |formula: &&Formula| matches!(formula.node(), Node::Unary(_, interval, _) | Node::Binary(_, interval, _) if interval.hi == FOREVER);
-        if Formula::bottom_up(formulas).iter().any(is_endless) {
-            return Err(Undecided::Unsupported(
-                "this engine needs every interval to end".to_owned(),
-            ));
+        Ok(Self {
+            formulas,
+            normal: Normal::new(formulas, options, budget)?,
+            options,
+            for_machines: OnceLock::new(),
+        })
+    }
+
+    /// The normal form that machines are built from.
+    pub fn for_machines(&self, budget: &Budget) -> Result<Arc<Normal>, Undecided> {
+        match self.for_machines.get() {
+            Some(known) => Ok(known.clone()),
+            None => {
+                let normal = machine::normalised(self.formulas, budget)?;
+                Ok(self.for_machines.get_or_init(|| normal.into()).clone())
+            }
         }
-        Ok(Self { formulas, normal: Normal::new(formulas, options, budget)?, options })
     }
 
     /// Lets a witness pass only if the evaluator finds that it satisfies the formulas as written.
-    pub fn confirm(&self, verdict: Verdict) -> Result<Verdict, Undecided> {
-        if let Verdict::Sat(signal) = &verdict {
+    pub fn confirm(&self, mut verdict: Verdict) -> Result<Verdict, Undecided> {
+        if let Verdict::Sat(signal) = &mut verdict {
+            // Formulas that end need no loop.
+            if let Some(last) =
+                self.formulas.iter().map(Formula::horizon).max().filter(|&h| h != FOREVER)
+            {
+                signal.cut_loops_at(last);
+            }
             let mut evaluator = Evaluator::new(signal);
             if !signal.is_well_formed() || !self.formulas.iter().all(|f| evaluator.holds(f)) {
                 let why = "the example that was found failed its check, which is a fault in stlr";
@@ -66,16 +86,9 @@ impl<'a> Problem<'a> {
         Ok(verdict)
     }
 
-    /// What the formulas use that the tableau has no rule for, if anything.
-    pub fn beyond_tableau(&self) -> Option<&'static str> {
-        let reads = &self.normal.atoms.reads;
-        if reads.iter().any(|read| read.var.fixed) {
-            Some("a parameter")
-        } else if reads.iter().any(|read| read.offset != 0) {
-            Some("a value at another step")
-        } else {
-            self.normal.looks_back.then_some("a past operator")
-        }
+    /// Whether one step can depend on an earlier one's values, or an interval has no end.
+    pub fn remembers_or_loops(&self) -> bool {
+        self.normal.is_endless || self.normal.looks_back || !self.normal.atoms.are_local
     }
 
     /// Runs one search to its end.

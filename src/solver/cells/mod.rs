@@ -4,9 +4,11 @@
 mod across;
 mod attempt;
 mod lasso;
+mod loops;
 mod propositional;
 mod quantifier_free;
 mod refine;
 
 pub use lasso::Lasso;
+pub use loops::{LONGEST_TIMER, Loops};
 pub use refine::{Cells, Refinement};

@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 use super::atoms::Collector;
 use super::rewrite::Nodes;
 use super::{Cut, Id, Normal, Shape};
-use crate::logic::{Binary, Formula, Interval, Node, Part, Rational, Relation, Term, Unary};
+use crate::logic::{
+    Binary, FOREVER, Formula, Interval, Node, Part, Rational, Relation, Term, Unary,
+};
 use crate::solver::{Budget, Optimisation, Options, Undecided};
 
 /// About what a node, or a part of a term that is being split, costs.
@@ -43,8 +45,10 @@ impl Normal {
             }
         }
         let looks_back = shapes.iter().any(|shape| shape.window().0 < 0);
+        let is_endless =
+            shapes.iter().map(Shape::window).any(|(lo, hi)| lo == -FOREVER || hi == FOREVER);
         let roots = formulas.iter().map(|formula| ids[formula]).collect();
-        Ok(Self { shapes, depths, roots, atoms, unrolled, looks_back })
+        Ok(Self { shapes, depths, roots, atoms, unrolled, looks_back, is_endless })
     }
 }
 

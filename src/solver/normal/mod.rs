@@ -40,7 +40,7 @@ impl Not for Id {
 }
 
 /// Intervals are inclusive and relative to now. A negative bound looks at the past, where steps
-/// before 0 do not count. `true` is the empty `And`, and `false` the empty `Or`.
+/// before 0 do not count. An end may be `FOREVER`. `true` is the empty `And`, and `false` the empty `Or`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
     Atom(Literal),
@@ -88,6 +88,8 @@ pub struct Normal {
     /// For an eventually directly under an always: that it holds both now and one step later.
     pub unrolled: FxHashMap<Id, Id>,
     pub looks_back: bool,
+    /// Whether an interval, of the future or the past, has no end.
+    pub is_endless: bool,
 }
 
 impl Normal {

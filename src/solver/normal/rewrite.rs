@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Id, Literal, Shape};
-use crate::logic::Step;
+use crate::logic::{FOREVER, Interval, Step};
 
 /// A longer operand stays nested, since copying it again and again would be quadratic.
 const MAX_FLATTENED: usize = 32;
@@ -127,9 +127,10 @@ impl Nodes {
             return self.window(lo, hi, body);
         }
         let (delay, body) = self.delayed(body);
+        let width = Interval::new(lo, hi).width();
         let undelayed = match self.shapes[body.index()] {
-            Shape::Always(0, more, inner) => self.window(0, hi - lo + more, inner),
-            _ => self.window(0, hi - lo, body),
+            Shape::Always(0, more, inner) => self.window(0, width.saturating_add(more), inner),
+            _ => self.window(0, width, body),
         };
         self.delay(lo + delay, undelayed)
     }
@@ -144,7 +145,7 @@ impl Nodes {
         let mut pair = [p, q];
         let (start, delay) =
             if self.shifting { (0, lo + self.take_delay(&mut pair)) } else { (lo, 0) };
-        let end = start + hi - lo;
+        let end = start.saturating_add(Interval::new(lo, hi).width());
         let negation = Shape::Release(start, end, pair.map(|operand| !operand));
         let undelayed = self.intern(Shape::Until(start, end, pair), negation);
         self.delay(delay, undelayed)
@@ -161,7 +162,7 @@ impl Nodes {
     }
 
     pub fn since(&mut self, lo: Step, hi: Step, p: Id, q: Id) -> Id {
-        let undelayed = match hi - lo {
+        let undelayed = match Interval::new(lo, hi).width() {
             0 => q,
             width => self.intern(Shape::Since(width, [p, q]), Shape::Trigger(width, [!p, !q])),
         };
@@ -182,6 +183,7 @@ impl Nodes {
                 && lo < hi
                 && 0 <= c
                 && c < d
+                && d != FOREVER
             {
                 let ends = [self.delay(c, p), self.delay(d + 1, p)];
                 // The overlap comes first: the ends would leave an obligation for each step.

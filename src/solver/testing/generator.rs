@@ -3,7 +3,8 @@
 use fastrand::Rng;
 
 use crate::logic::{
-    Binary, Declaration, Formula, Interval, Rational, Relation, Sort, Step, Term, Unary, Var,
+    Binary, Declaration, FOREVER, Formula, Interval, Rational, Relation, Sort, Step, Term, Unary,
+    Var,
 };
 
 const RELATIONS: [Relation; 6] = {
@@ -21,6 +22,9 @@ pub struct Generator {
     pub numbers: bool,
     /// Whether there are past operators, parameters and values at other steps.
     pub extended: bool,
+    /// Whether intervals may have no end. All else then keeps to what `endless` can decide.
+    pub endless: bool,
+    pub under_past: bool,
 }
 
 impl Generator {
@@ -31,7 +35,14 @@ impl Generator {
             long: 6,
             numbers: seed.is_multiple_of(3),
             extended: false,
+            endless: false,
+            under_past: false,
         }
+    }
+
+    pub fn endless(seed: u64) -> Self {
+        let long = if seed % 5 == 0 { 20 } else { 6 };
+        Self { extended: true, endless: true, long, ..Self::new(seed) }
     }
 
     /// Between two and `most` formulas, nested up to `depth` deep.
@@ -45,15 +56,21 @@ impl Generator {
             return self.formula(depth);
         }
         let (lo, width) = (self.rng.i64(0..=self.short), self.rng.i64(self.long / 2..=self.long));
-        Formula::unary(Unary::Always, Interval::new(lo, lo + width), self.formula(depth - 1))
+        let hi = if self.endless { FOREVER } else { lo + width };
+        Formula::unary(Unary::Always, Interval::new(lo, hi), self.formula(depth - 1))
     }
 
     pub fn formula(&mut self, depth: u32) -> Formula {
         if depth == 0 || self.rng.u8(..8) == 0 {
             return self.atom();
         }
+        let (was_under_past, chosen) = (self.under_past, self.endless.then(|| self.rng.u8(..21)));
+        let chosen =
+            chosen.map(|kind| if was_under_past && kind > 6 { 17 + kind % 4 } else { kind });
+        self.under_past |= chosen >= Some(17);
         let (p, q, interval) = (self.formula(depth - 1), self.formula(depth - 1), self.interval());
-        match self.rng.u8(..if self.extended { 21 } else { 17 }) {
+        self.under_past = was_under_past;
+        match chosen.unwrap_or_else(|| self.rng.u8(..if self.extended { 21 } else { 17 })) {
             0 => !p,
             1 | 2 => Formula::all([p, q]),
             3 => Formula::any([p, q]),
@@ -133,7 +150,8 @@ impl Generator {
     fn interval(&mut self) -> Interval {
         let most = if self.rng.u8(..3) == 0 { self.long } else { self.short };
         let hi = self.rng.i64(0..=most);
-        Interval::new(if self.rng.bool() { 0 } else { self.rng.i64(0..=hi) }, hi)
+        let lo = if self.rng.bool() { 0 } else { self.rng.i64(0..=hi) };
+        Interval::new(lo, if self.endless && self.rng.u8(..3) == 0 { FOREVER } else { hi })
     }
 
     fn atom(&mut self) -> Formula {
@@ -150,6 +168,23 @@ impl Generator {
     }
 
     fn term(&mut self) -> Term {
+        if self.endless {
+            let range = Some((Rational::ZERO, Rational::from(2)));
+            let n = Term::var(Var::new(Declaration {
+                name: "n".to_owned(),
+                sort: Sort::Int,
+                range,
+                fixed: false,
+            }));
+            let x = Term::var(Var::signal("x", Sort::Real));
+            return if self.long > 6 {
+                x
+            } else if self.rng.bool() {
+                n.clone() - n.shifted(-1)
+            } else {
+                n
+            };
+        }
         let (a, b) = (self.read(), self.read());
         match self.rng.u8(..10) {
             0 | 1 => a - b,

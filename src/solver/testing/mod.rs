@@ -1,5 +1,6 @@
 //! Random formulas and a naive reference, for property tests.
 
+pub mod endless;
 mod generator;
 pub mod reference;
 

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use super::assert_right;
+use super::{assert_balanced, assert_right};
 use crate::logic::{Formula, Rational};
 use crate::signal::{Evaluator, Signal, Track};
 use crate::solver::cells::Lasso;
@@ -25,17 +25,6 @@ fn check(
     let options = Options { engine, disabled: disabled.to_vec() };
     let result = solve(formulas, &options, Pace::Race, &Budget::unlimited());
     assert_right(result, formulas, expected, &format!("seed {seed}, {options:?}"));
-}
-
-/// Fails if nearly all cases have one verdict, since they would then show little.
-fn assert_balanced(verdicts: impl Iterator<Item = bool>) {
-    let (sat, unsat): (Vec<_>, Vec<_>) = verdicts.partition(|&sat| sat);
-    assert!(
-        8 * sat.len().min(unsat.len()) > sat.len() + unsat.len(),
-        "{} sat, {} unsat",
-        sat.len(),
-        unsat.len()
-    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Seeded comparisons with the naive reference.
 
 mod cases;
+mod endless;
 mod engines;
 mod reuse;
 
@@ -27,4 +28,15 @@ fn assert_right(
         }
         Err(why) => panic!("{case}: {why}: {formulas:?}"),
     }
+}
+
+/// Fails if nearly all cases have one verdict, since they would then show little.
+fn assert_balanced(verdicts: impl Iterator<Item = bool>) {
+    let (sat, unsat): (Vec<_>, Vec<_>) = verdicts.partition(|&sat| sat);
+    assert!(
+        8 * sat.len().min(unsat.len()) > sat.len() + unsat.len(),
+        "{} sat, {} unsat",
+        sat.len(),
+        unsat.len()
+    );
 }

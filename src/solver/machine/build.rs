@@ -1,0 +1,349 @@
+//! From normal form to a machine.
+//!
+//! What looks back is computed from its operands. What looks ahead is demanded by its users, and
+//! passes demands on. A choice arises only where a formula leaves one.
+
+use super::parts::{Machine, Promise, Queue, Source};
+use super::signals::Signals;
+use crate::logic::{FOREVER, Step};
+use crate::solver::circuit::Wire;
+use crate::solver::normal::{Id, Normal, Shape};
+
+/// A delay of at most this many steps is always a chain of latches.
+const SHORT_DELAY: Step = 4;
+
+/// How to hold a longer delay, which may have to remember any number of changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Delays {
+    /// In a queue. Every run satisfies the formulas.
+    Queued,
+    /// In latches up to this length, and beyond it loosely. No signal is lost.
+    Finite(Step),
+}
+
+impl Machine {
+    pub fn new(normal: &Normal, roots: &[Id], delays: Delays) -> Self {
+        let mut builder = Builder::new(normal, delays);
+        builder.machine.rules = builder.rules(roots);
+        builder.machine
+    }
+}
+
+pub struct Builder<'a> {
+    normal: &'a Normal,
+    delays: Delays,
+    signals: Signals<'a>,
+    pub machine: Machine,
+    /// For each node: whether it waits for a later step, other than under a past operator.
+    looks_ahead: Vec<bool>,
+    /// At how many steps it can be needed: 0, 1, or 2 for more.
+    uses: Vec<u8>,
+    demands: Vec<Wire>,
+    truths: Vec<Option<Wire>>,
+    rules: Vec<Wire>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(normal: &'a Normal, delays: Delays) -> Self {
+        let mut looks_ahead = vec![false; normal.size()];
+        for id in normal.ids() {
+            looks_ahead[id.index()] = match normal[id].window() {
+                (0, 0) => normal[id].operands().iter().any(|part| looks_ahead[part.index()]),
+                (_, hi) => hi > 0,
+            };
+        }
+        Self {
+            normal,
+            delays,
+            signals: Signals::new(&normal.atoms, delays != Delays::Queued),
+            machine: Machine::empty(),
+            looks_ahead,
+            uses: Vec::new(),
+            demands: Vec::new(),
+            truths: Vec::new(),
+            rules: Vec::new(),
+        }
+    }
+
+    /// What these formulas ask of every step.
+    pub fn rules(&mut self, roots: &[Id]) -> Vec<Wire> {
+        let (size, first) = (self.normal.size(), self.machine.first());
+        (self.demands, self.truths) = (vec![Wire::FALSE; size], vec![None; size]);
+        self.count_uses(roots);
+        roots.iter().for_each(|&root| self.demand(root, first));
+        for id in self.normal.ids().rev() {
+            if self.demands[id.index()] != Wire::FALSE {
+                self.meet(id, self.demands[id.index()]);
+            }
+        }
+        std::mem::take(&mut self.rules)
+    }
+
+    fn count_uses(&mut self, roots: &[Id]) {
+        self.uses = vec![0; self.normal.size()];
+        roots.iter().for_each(|root| self.uses[root.index()] = 1);
+        for id in self.normal.ids().rev() {
+            let shape = &self.normal[id];
+            for (place, operand) in shape.operands().iter().enumerate() {
+                let repeats = match *shape {
+                    Shape::Always(lo, hi, _) => lo < hi,
+                    Shape::Until(..) | Shape::Since(..) => place == 0,
+                    Shape::Release(..) | Shape::Trigger(..) => place == 1,
+                    _ => false,
+                };
+                // Under a past operator, what looks ahead is chosen at any step.
+                let is_chosen = shape.window().0 < 0 && self.looks_ahead[operand.index()];
+                let added = self.uses[id.index()] << u8::from(repeats || is_chosen);
+                self.uses[operand.index()] = (self.uses[operand.index()] + added).min(2);
+            }
+        }
+    }
+
+    fn demand(&mut self, id: Id, when: Wire) {
+        self.demands[id.index()] = self.machine.circuit.or(self.demands[id.index()], when);
+    }
+
+    /// Sees to it that the node holds at each step at which it is needed.
+    fn meet(&mut self, id: Id, needed: Wire) {
+        let (normal, is_single) = (self.normal, self.uses[id.index()] == 1);
+        match &normal[id] {
+            Shape::And(parts) => parts.iter().for_each(|&part| self.demand(part, needed)),
+            _ if !self.looks_ahead[id.index()] => {
+                let holds = self.truth(id);
+                self.rules.push(self.machine.circuit.or(!needed, holds));
+            }
+            Shape::Or(parts) => {
+                let (later, now): (Vec<Id>, _) =
+                    parts.iter().partition(|p| self.looks_ahead[p.index()]);
+                let mut left = needed;
+                for &part in now.iter().chain(&later[1..]) {
+                    let is_met = self.attempt(part, left);
+                    left = self.machine.circuit.and(left, !is_met);
+                }
+                self.machine.landmarks.push(left);
+                self.demand(later[0], left);
+            }
+            shape => {
+                let (lo, hi) = shape.window();
+                let needed = self.postponed(needed, lo, is_single);
+                let width = if hi == FOREVER { FOREVER } else { hi - lo };
+                match *shape {
+                    Shape::Always(.., body) => {
+                        self.release(needed, width, [Id::FALSE, body], is_single)
+                    }
+                    Shape::Release(.., pair) => self.release(needed, width, pair, is_single),
+                    Shape::Eventually(.., body) => {
+                        self.until(needed, width, [Id::TRUE, body], is_single)
+                    }
+                    Shape::Until(.., pair) => self.until(needed, width, pair, is_single),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// A wire that is true only if the node holds, should that be wanted.
+    fn attempt(&mut self, id: Id, wanted: Wire) -> Wire {
+        if !self.looks_ahead[id.index()] {
+            return self.truth(id);
+        }
+        let choice = self.machine.choice();
+        let taken = self.machine.circuit.and(choice, wanted);
+        self.demand(id, taken);
+        choice
+    }
+
+    /// Of several that wait at once, the oldest has the first deadline and its goal serves all.
+    fn until(&mut self, needed: Wire, width: Step, [kept_up, goal]: [Id; 2], is_single: bool) {
+        let wait = |this: &mut Self, waiting| {
+            let active = this.machine.circuit.or(needed, waiting);
+            let kept = this.attempt(goal, active);
+            (this.machine.circuit.and(active, !kept), Some(kept))
+        };
+        let (open, kept) = if width == FOREVER {
+            let (latch, waiting) = self.open_latch();
+            let (open, kept) = wait(self, waiting);
+            self.machine.latches[latch].next = open;
+            (open, kept)
+        } else {
+            let timer = self.machine.timer(Wire::FALSE, false, is_single);
+            let [waiting, is_due] = [1, width].map(|count| self.machine.mark(timer, count));
+            let (open, kept) = wait(self, waiting);
+            self.machine.timers[timer].counts = open;
+            self.rules.push(!self.machine.circuit.and(open, is_due));
+            (open, kept)
+        };
+        self.demand(kept_up, open);
+        let is_endless = width == FOREVER;
+        self.machine.promises.push(Promise { open, kept, is_endless, is_single, is_hold: false });
+    }
+
+    /// Of several that last at once, the newest ends last and one release ends all.
+    fn release(&mut self, needed: Wire, width: Step, [end, held]: [Id; 2], is_single: bool) {
+        if width == 0 {
+            return self.demand(held, needed);
+        }
+        let is_open_ended = width == FOREVER && end != Id::FALSE;
+        let mut active =
+            if is_open_ended { Wire::TRUE } else { self.once(needed, width, is_single) };
+        if is_single && width != FOREVER {
+            let open = self.once(needed, width - 1, true);
+            self.machine.promises.push(Promise::timed(open, true));
+        }
+        if end != Id::FALSE {
+            let (latch, unreleased) = self.open_latch();
+            let started = self.machine.circuit.or(needed, unreleased);
+            active = self.machine.circuit.and(active, started);
+            let ends = self.attempt(end, active);
+            self.machine.latches[latch].next = self.machine.circuit.and(active, !ends);
+        }
+        self.demand(held, active);
+    }
+
+    /// A latch whose next value the caller sets.
+    fn open_latch(&mut self) -> (usize, Wire) {
+        (self.machine.latches.len(), self.machine.feedback(|_, now| (Wire::FALSE, now)))
+    }
+
+    /// A demand, so many steps later.
+    fn postponed(&mut self, needed: Wire, steps: Step, is_single: bool) -> Wire {
+        if steps == 0 || !is_single {
+            return self.delayed(needed, steps);
+        }
+        let (open, due) = if steps <= SHORT_DELAY {
+            let chain = Vec::from_iter((0..steps).map(|steps| self.delayed(needed, steps)));
+            (self.machine.circuit.any(chain), self.delayed(needed, steps))
+        } else {
+            (self.once(needed, steps - 1, true), self.last_seen(needed, steps, true))
+        };
+        self.machine.promises.push(Promise::timed(open, false));
+        due
+    }
+
+    /// A wire that is true just if the node holds. For one that looks ahead, it is a choice.
+    fn truth(&mut self, id: Id) -> Wire {
+        if let Some(known) = self.truths[id.index()] {
+            return known;
+        }
+        let truth = stacker::maybe_grow(64 << 10, 1 << 20, || self.new_truth(id));
+        self.truths[id.index()] = Some(truth);
+        self.machine.landmarks.push(truth);
+        truth
+    }
+
+    fn new_truth(&mut self, id: Id) -> Wire {
+        if self.looks_ahead[id.index()] {
+            return self.attempt(id, Wire::TRUE);
+        }
+        let normal = self.normal;
+        let operands = Vec::from_iter(normal[id].operands().iter().map(|&part| self.truth(part)));
+        let is_single = self.uses[id.index()] == 1;
+        match normal[id] {
+            Shape::Atom(literal) => self.signals.wire(&mut self.machine, literal),
+            Shape::And(_) => self.machine.circuit.all(operands),
+            Shape::Or(_) => self.machine.circuit.any(operands),
+            Shape::Always(lo, hi, _) => self.window(operands[0], lo, hi, true, is_single),
+            Shape::Eventually(lo, hi, _) => self.window(operands[0], lo, hi, false, is_single),
+            Shape::Since(width, _) => self.since(operands[0], operands[1], width),
+            Shape::Trigger(width, _) => !self.since(!operands[0], !operands[1], width),
+            Shape::Until(..) | Shape::Release(..) => Wire::FALSE,
+        }
+    }
+
+    /// That the wire held at some or all of the steps at these distances, which are negative.
+    fn window(&mut self, wire: Wire, lo: Step, hi: Step, is_all: bool, is_single: bool) -> Wire {
+        let sought = wire.being(!is_all);
+        let width = if lo == -FOREVER { FOREVER } else { hi - lo };
+        let found = match -hi {
+            1 if width != FOREVER => !self.machine.lasted(!sought, width + 1, true, false),
+            delay if is_single && delay > SHORT_DELAY && self.delays != Delays::Queued => {
+                // Needed only once, it is enough to pick the moment that will be looked back on.
+                let undelayed = self.once(sought, width, false).being(!is_all);
+                let choice = self.machine.choice();
+                let picked = self.machine.circuit.and(choice, undelayed);
+                let was_picked = self.last_seen(picked, delay, false);
+                let is_early = !self.machine.lasted(Wire::TRUE, delay, false, true);
+                return self
+                    .machine
+                    .circuit
+                    .or(was_picked, if is_all { is_early } else { Wire::FALSE });
+            }
+            delay => {
+                let undelayed = self.once(sought, width, false);
+                self.delayed(undelayed, delay)
+            }
+        };
+        found.being(!is_all)
+    }
+
+    fn once(&mut self, wire: Wire, width: Step, is_single: bool) -> Wire {
+        if width == FOREVER {
+            return self.machine.since(Wire::TRUE, wire);
+        }
+        let is_quiet = self.machine.lasted(!wire, width, true, is_single);
+        self.machine.circuit.or(wire, !is_quiet)
+    }
+
+    fn since(&mut self, kept: Wire, start: Wire, width: Step) -> Wire {
+        let is_recent = if width == FOREVER { Wire::TRUE } else { self.once(start, width, false) };
+        let since = self.machine.since(kept, start);
+        self.machine.circuit.and(since, is_recent)
+    }
+
+    /// That the wire was last true just so many steps ago.
+    fn last_seen(&mut self, wire: Wire, steps: Step, is_single: bool) -> Wire {
+        let [nearly, fully] =
+            [steps - 1, steps].map(|n| self.machine.lasted(!wire, n, true, is_single));
+        self.machine.circuit.and(nearly, !fully)
+    }
+
+    /// The wire so many steps ago, and false before there is such a step.
+    fn delayed(&mut self, wire: Wire, steps: Step) -> Wire {
+        let longest_chain = match self.delays {
+            Delays::Finite(steps) => steps.max(SHORT_DELAY),
+            Delays::Queued => SHORT_DELAY,
+        };
+        if steps > SHORT_DELAY && wire.gate() == Wire::TRUE.gate() {
+            return self.machine.lasted(wire, steps, false, true);
+        }
+        if steps <= longest_chain {
+            return (0..steps).fold(wire, |wire, _| self.machine.previous(wire));
+        }
+        if self.delays != Delays::Queued {
+            return self.loosely_delayed(wire, steps);
+        }
+        let known =
+            self.machine.queues.iter().find(|queue| (queue.input, queue.steps) == (wire, steps));
+        known.map(|queue| queue.output).unwrap_or_else(|| {
+            let output = self.machine.input(Source::Queue(self.machine.queues.len()));
+            self.machine.queues.push(Queue { input: wire, output, steps });
+            output
+        })
+    }
+
+    /// Right if the wire has changed at most once since, or at a moment that a timer was free to
+    /// follow. Otherwise it may be either.
+    fn loosely_delayed(&mut self, wire: Wire, steps: Step) -> Wire {
+        let machine = &mut self.machine;
+        machine.is_exact = false;
+        let follower = machine.timer(Wire::FALSE, false, false);
+        let [is_busy, is_there] = [1, steps].map(|count| machine.mark(follower, count));
+        machine.timers[follower].counts = machine.circuit.select(is_busy, !is_there, wire);
+        let [stayed_true, turned_false] =
+            [steps, steps - 1].map(|n| machine.lasted(wire, n, false, false));
+        let stayed_false = machine.lasted(!wire, steps, true, false);
+        let was_true = [is_there, stayed_true, self.last_seen(wire, steps, false)];
+        let (circuit, was_false) = (&mut self.machine.circuit, stayed_false);
+        let (was_true, just_before) =
+            (circuit.any(was_true), circuit.and(turned_false, !stayed_true));
+        let (was_false, unknown) = (circuit.or(was_false, just_before), self.machine.choice());
+        let guessed = self.machine.circuit.and(unknown, !was_false);
+        self.machine.circuit.or(was_true, guessed)
+    }
+}
+
+impl Promise {
+    fn timed(open: Wire, is_hold: bool) -> Self {
+        Self { open, kept: None, is_endless: false, is_single: true, is_hold }
+    }
+}
