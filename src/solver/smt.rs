@@ -1,5 +1,7 @@
 //! Calling Z3 within a budget, and reading its numbers.
 
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
@@ -12,6 +14,8 @@ use crate::logic::{Rational, Read, Sort};
 
 /// How long a search that should stop may go on.
 const WATCH_INTERVAL: Duration = Duration::from_millis(2);
+/// Of a call that is stopped for the memory of others.
+const MOST_ATTEMPTS: usize = 8;
 
 /// The narrowest logic without quantifiers that has these variables.
 pub fn logic(reads: &[Read]) -> &'static str {
@@ -44,26 +48,52 @@ pub fn core(solver: &z3::Solver, assumptions: &[Bool]) -> Vec<usize> {
 }
 
 /// Calls Z3 while another thread watches the budget, and interrupts it when that runs out.
-pub fn watched<T>(budget: &Budget, call: impl FnOnce() -> T) -> Result<T, Undecided> {
+///
+/// Z3 counts only the memory of the whole process. What a call held itself shows when it has been
+/// stopped and has let go of it, so `call` owns its solver, and starts again if it was not to blame.
+pub fn watched<T>(budget: &Budget, call: impl Fn() -> T) -> Result<T, Undecided> {
+    static STARTED: AtomicUsize = AtomicUsize::new(0);
+    static ENDED: AtomicUsize = AtomicUsize::new(0);
+    for _ in 0..MOST_ATTEMPTS {
+        let ended_before = ENDED.load(Ordering::Relaxed);
+        STARTED.fetch_add(1, Ordering::Relaxed);
+        let outcome = attempt(budget, &call);
+        let had_company = STARTED.load(Ordering::Relaxed) > ended_before + 1;
+        ENDED.fetch_add(1, Ordering::Relaxed);
+        match outcome {
+            Err((Undecided::OutOfMemory, freed)) if had_company && freed < budget.memory() / 2 => {}
+            outcome => return outcome.map_err(|(why, _)| why),
+        }
+    }
+    Err(Undecided::OutOfMemory)
+}
+
+/// A failure comes with the bytes that stopping the call set free.
+fn attempt<T>(budget: &Budget, call: impl Fn() -> T) -> Result<T, (Undecided, usize)> {
+    /// One call at a time is stopped for its memory, so that what is set free is its own.
+    static SUSPECT: Mutex<()> = Mutex::new(());
     let context = Context::thread_local();
-    // The count is of the whole process, in which other threads keep contexts too.
     let (handle, before) = (context.handle(), allocated());
     let (finished, watch) = channel::<()>();
     let (result, stopped) = std::thread::scope(|scope| {
         let watcher = scope.spawn(move || {
-            let mut stopped = Ok(());
+            let (mut stopped, mut suspect, mut peak) = (Ok(()), None, 0);
             while watch.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                stopped =
-                    stopped.and_then(|()| budget.check_holding(allocated().saturating_sub(before)));
+                stopped = stopped.and_then(|()| budget.check()).and_then(|()| {
+                    peak = allocated();
+                    let is_over = peak.saturating_sub(before) > budget.memory();
+                    suspect = is_over.then(|| SUSPECT.try_lock().ok()).flatten();
+                    if suspect.is_some() { Err(Undecided::OutOfMemory) } else { Ok(()) }
+                });
                 if stopped.is_err() {
                     handle.interrupt();
                 }
             }
-            stopped
+            stopped.map_err(|why| (why, peak.saturating_sub(allocated())))
         });
         let result = call();
         drop(finished);
-        (result, watcher.join().unwrap_or(Err(Undecided::Cancelled)))
+        (result, watcher.join().unwrap_or(Err((Undecided::Cancelled, 0))))
     });
     if stopped.is_err() {
         // An interrupt that came too late for that call would fail this thread's next one.
@@ -104,7 +134,35 @@ fn parse(text: &str) -> Option<Rational> {
 
 #[cfg(test)]
 mod tests {
-    use super::parse;
+    use super::*;
+
+    #[test]
+    fn a_call_is_not_charged_for_the_memory_of_another() {
+        let (hog_is_fed, hog_is_wanted) = (std::sync::Barrier::new(2), Mutex::new(()));
+        let budget = Budget::unlimited().with_memory(32 << 20);
+        std::thread::scope(|scope| {
+            let wanted = hog_is_wanted.lock().unwrap();
+            let hog = || {
+                let before = allocated();
+                let terms = Vec::from_iter(
+                    (0..).map(Bool::new_const).take_while(|_| allocated() < before + (96 << 20)),
+                );
+                hog_is_fed.wait();
+                drop((hog_is_wanted.lock(), terms));
+            };
+            let attempts = AtomicUsize::new(0);
+            let modest = || {
+                if attempts.fetch_add(1, Ordering::Relaxed) == 0 {
+                    scope.spawn(move || watched(&Budget::unlimited(), hog));
+                    hog_is_fed.wait();
+                    std::thread::sleep(50 * WATCH_INTERVAL);
+                }
+            };
+            let outcome = watched(&budget, modest);
+            drop(wanted);
+            assert_eq!(outcome, Ok(()));
+        });
+    }
 
     #[test]
     fn values_are_read_exactly() {

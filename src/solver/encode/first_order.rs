@@ -5,8 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use z3::FuncDecl;
-use z3::ast::Int;
+use rustc_hash::FxHashSet;
+use z3::ast::{Ast, Int};
+use z3::{DeclKind, FuncDecl};
 
 use super::smtlib::{self, Reply, Script, join};
 use crate::logic::{Formula, Read, Step, Var};
@@ -100,11 +101,8 @@ impl Search for FirstOrder<'_> {
         };
         // A model's functions nearly always change next to a number that it mentions.
         let horizon = self.problem.formulas.iter().map(Formula::horizon).max().unwrap_or(0);
-        let text = model.to_string();
-        let numbers =
-            text.split(|c: char| !c.is_ascii_digit()).filter_map(|word| word.parse().ok());
-        let near =
-            numbers.filter(|&n: &Step| n <= horizon + 1).flat_map(|n| [(n - 1).max(0), n, n + 1]);
+        let numbers = self.numbers(&model)?.into_iter();
+        let near = numbers.filter(|&n| n <= horizon + 1).flat_map(|n| [(n - 1).max(0), n, n + 1]);
         let sampled = self.sample(&model, BTreeSet::from_iter(near.chain([0])).iter().copied())?;
         let verdict = match self.problem.confirm(Verdict::Sat(sampled)) {
             Ok(confirmed) => confirmed,
@@ -115,25 +113,54 @@ impl Search for FirstOrder<'_> {
 }
 
 impl FirstOrder<'_> {
+    fn functions(&self) -> impl Iterator<Item = (&Var, FuncDecl)> {
+        vars(&self.problem.normal).into_iter().enumerate().map(|(index, var)| {
+            let (name, time) = (smtlib::symbol(var, index), z3::Sort::int());
+            (var, FuncDecl::new(name, &[&time], &smtlib::z3_sort(var)))
+        })
+    }
+
+    /// The sizes of the whole numbers in the signals' functions. Printing the model would write out
+    /// every definition, which can take for ever and cannot be interrupted.
+    fn numbers(&self, model: &z3::Model) -> Result<BTreeSet<Step>, Undecided> {
+        let terms_of = |function: &FuncDecl| {
+            let Some(table) = model.get_func_interp(function) else { return Vec::new() };
+            let entries = table.get_entries().into_iter().flat_map(|entry| entry.get_args());
+            entries.chain([table.get_else()]).collect()
+        };
+        let mut pending = Vec::from_iter(self.functions().flat_map(|(_, f)| terms_of(&f)));
+        let (mut numbers, mut seen) = (BTreeSet::new(), FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            self.budget.check()?;
+            let Some(function) = term.safe_decl().ok().filter(|_| seen.insert(term.clone())) else {
+                continue;
+            };
+            numbers.extend(term.as_int().and_then(|whole| whole.as_i64()?.checked_abs()));
+            pending.extend(term.children());
+            if function.kind() == DeclKind::UNINTERPRETED {
+                pending.extend(terms_of(&function));
+            }
+        }
+        Ok(numbers)
+    }
+
     fn sample(
         &self,
         model: &z3::Model,
         steps: impl Iterator<Item = Step> + Clone,
     ) -> Result<Signal, Undecided> {
-        let mut signal = Signal::default();
-        for (index, var) in vars(&self.problem.normal).into_iter().enumerate() {
-            let function = FuncDecl::new(
-                smtlib::symbol(var, index),
-                &[&z3::Sort::int()],
-                &smtlib::z3_sort(var),
-            );
-            let mut track = Track::constant(var.resting_value());
-            for step in steps.clone().take_while(|&step| step == 0 || !var.fixed) {
-                self.budget.check()?;
-                track.set_from(step, smt::value(model, &function.apply(&[&Int::from_i64(step)]))?);
+        smt::watched(self.budget, || {
+            let mut signal = Signal::default();
+            for (var, function) in self.functions() {
+                let mut track = Track::constant(var.resting_value());
+                for step in steps.clone().take_while(|&step| step == 0 || !var.fixed) {
+                    self.budget.check()?;
+                    let read = function.apply(&[&Int::from_i64(step)]);
+                    track.set_from(step, smt::value(model, &read)?);
+                }
+                signal.insert(var.clone(), track);
             }
-            signal.insert(var.clone(), track);
-        }
-        Ok(signal)
+            Ok(signal)
+        })?
     }
 }

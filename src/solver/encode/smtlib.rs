@@ -41,16 +41,15 @@ impl Script {
 
     pub fn ask(&self, effort: Option<u32>, budget: &Budget) -> Result<Reply, Undecided> {
         let goals: Vec<_> = self.goals.iter().map(|goal| Bool::new_const(goal.as_str())).collect();
-        let solver = smt::solver(self.logic, effort);
-        let result = smt::watched(budget, || {
+        smt::watched(budget, || {
+            let solver = smt::solver(self.logic, effort);
             solver.from_string(self.text.as_str());
-            solver.check_assumptions(&goals)
-        })?;
-        let unknown = || Reply::Unknown(smt::gave_up(&solver));
-        Ok(match result {
-            SatResult::Sat => solver.get_model().map_or_else(unknown, Reply::Model),
-            SatResult::Unsat => Reply::Core(smt::core(&solver, &goals)),
-            SatResult::Unknown => unknown(),
+            let unknown = || Reply::Unknown(smt::gave_up(&solver));
+            match solver.check_assumptions(&goals) {
+                SatResult::Sat => solver.get_model().map_or_else(unknown, Reply::Model),
+                SatResult::Unsat => Reply::Core(smt::core(&solver, &goals)),
+                SatResult::Unknown => unknown(),
+            }
         })
     }
 }

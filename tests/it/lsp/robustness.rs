@@ -154,3 +154,13 @@ fn it_ends_when_the_editors_process_does() {
 fn a_short_soak() {
     super::soak::soak(300, 7);
 }
+
+#[test]
+fn deep_nesting_blocks_nothing_with_the_first_order_engine() {
+    let mut client = Client::start(json!({}), json!({ "engine": "fol", "timeout": 5 }));
+    for (name, operator) in [("a", "F[1,2] (q && "), ("b", "G[0,1] (q || ")] {
+        let text = format!("requirement Deep {{ {}p{} }}", operator.repeat(120), ")".repeat(120));
+        let buffer = client.open(&format!("untitled:{name}"), &text);
+        assert_ne!(client.settle(&buffer).0, "inconsistent");
+    }
+}
