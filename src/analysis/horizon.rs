@@ -3,22 +3,12 @@
 use std::time::Duration;
 
 use super::limit::Limit;
-use crate::logic::{FOREVER, Formula, Interval, Sort, Unary, Var};
-use crate::solver::{Answer, Budget, Solver};
 use crate::spec::{Edit, FileId, Fix, Place, Spec};
 use crate::syntax::Span;
 use crate::syntax::ast::Statement;
 
 /// A file with a horizon may have no endless signal that loops, and then no search would end.
 pub const FOR_NO_END: Limit = Limit(Duration::from_secs(3));
-
-/// The file without its horizon, if it has one and the engine can decide endless formulas.
-pub fn endless(spec: &Spec, solver: &Solver) -> Option<Spec> {
-    let p = Formula::bool(Var::signal("for ever", Sort::Bool));
-    let probe = Formula::unary(Unary::Always, Interval::new(0, FOREVER), p);
-    let is_able = matches!(solver.decide(&[probe], &Budget::unlimited()), Answer::Sat(_));
-    spec.without_horizon().filter(|endless| is_able && !endless.has_errors())
-}
 
 /// Removes each `horizon` item. Where a bound names it, the bound gets its value.
 pub fn removal(spec: &Spec) -> Fix {

@@ -61,7 +61,7 @@ fn every_code_has_an_example_that_gives_it() {
     let codes = Vec::from_iter(constants.filter_map(|line| line.split('"').nth(1)));
     assert!(codes.contains(&"syntax") && codes.contains(&"conflict"));
 
-    for code in codes.into_iter().filter(|code| *code != "horizon-escape") {
+    for code in codes {
         let section =
             page.split("\n### ").find(|section| section.starts_with(&format!("`{code}`")));
         let section = section.unwrap_or_else(|| panic!("no section for {code}"));

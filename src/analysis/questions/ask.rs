@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use crate::analysis::constraints::{Constraints, Culprits};
-use crate::analysis::horizon::{FOR_NO_END, endless};
+use crate::analysis::horizon::FOR_NO_END;
 use crate::analysis::limit::Limit;
 use crate::analysis::ranges::ranges_against;
 use crate::analysis::strict::strict_until;
@@ -236,7 +236,8 @@ impl<'a> Asker<'a> {
     }
 
     fn endless(&self) -> Option<&Spec> {
-        self.endless.get_or_init(|| endless(self.spec, self.solver)).as_ref()
+        let lower = || self.spec.without_horizon().filter(|endless| !endless.has_errors());
+        self.endless.get_or_init(lower).as_ref()
     }
 
     fn group(&self, block: usize) -> &Constraints {

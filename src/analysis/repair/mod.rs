@@ -9,7 +9,6 @@ use site::{Number, Site, sites};
 
 use super::constraints::Constraints;
 use super::edited::edited;
-use super::horizon::endless;
 use super::limit::Limit;
 use super::reach::finite_reach;
 use super::window::least;
@@ -203,7 +202,7 @@ impl Search<'_> {
             blocks.iter().map(|&block| spec.blocks.get(block)?.formula().cloned()).collect()
         };
         let Answer::Sat(_) = self.ask(&formulas(&after)?) else { return None };
-        let endless = endless(&after, self.solver).as_ref().and_then(formulas);
+        let endless = after.without_horizon().as_ref().and_then(formulas);
         let lasts = endless.map(|endless| self.solver.decide(&endless, &FOR_NO_END.of(self.whole)));
         fix.title += match lasts {
             None | Some(Answer::Sat(_)) => "",

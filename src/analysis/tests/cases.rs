@@ -190,6 +190,84 @@ fn an_until_that_should_be_strict_is_named_wherever_it_does_harm() {
 }
 
 #[test]
+fn an_endless_conflict_has_a_span_only_if_one_with_an_end_will_do() {
+    check(
+        "requirement Beats { always eventually[0, 200] p }\nrequirement Quiet { always[3, inf] not p }",
+        expect![[r#"
+            conflict [always eventually[0, 200] p]: `Beats` conflicts with `Quiet`: they clash on `p` in steps 3 to 203; loosen or remove one of them
+            conflict [always[3, inf] not p]: `Quiet` conflicts with `Beats`: they clash on `p` in steps 3 to 203; loosen or remove one of them
+        "#]],
+    );
+    check(
+        "requirement Beats { always eventually x > 2 }\nrequirement Stops { eventually always x < 1 }",
+        expect![[r#"
+            conflict [always eventually x > 2]: `Beats` conflicts with `Stops`: they clash on `x`; loosen or remove one of them
+                Change the threshold `2` to `0.9` in `Beats`
+                Change the threshold `1` to `2.1` in `Stops`
+            conflict [eventually always x < 1]: `Stops` conflicts with `Beats`: they clash on `x`; loosen or remove one of them
+        "#]],
+    );
+}
+
+#[test]
+fn what_holds_only_up_to_the_horizon_says_so() {
+    let beats = "horizon 100\nrequirement Quiet { always not p }\n";
+    let text = format!("{beats}requirement Beats {{ always eventually[0, 200] p }}");
+    check(
+        &text,
+        expect![[r#"
+            horizon-escape [Quiet]: `Quiet` and `Beats` can hold only because the requirements end at step 100, and not for ever; remove the horizon to see the conflict
+                Remove the horizon
+        "#]],
+    );
+    check(
+        &format!("{beats}scenario Beats {{ eventually[0, 200] p }}"),
+        expect![[r#"
+            horizon-escape [Beats]: the scenario `Beats` is possible only because the requirements end at step 100; remove the horizon, and it is ruled out by `Quiet`
+                Remove the horizon
+        "#]],
+    );
+    check(
+        &format!("{beats}requirement Beats {{ eventually[0, 50] p }}"),
+        expect![[r#"
+            conflict [always not p]: `Quiet` conflicts with `Beats`: they clash on `p` in steps 0 to 50; loosen or remove one of them
+                Change the upper bound `50` to `101` in `Beats` (holds only up to the horizon)
+            conflict [eventually[0, 50] p]: `Beats` conflicts with `Quiet`: they clash on `p` in steps 0 to 50; loosen or remove one of them
+        "#]],
+    );
+    check(
+        "horizon 100\nsignal n: int\nrequirement Counts { n == 0; always next(n) <= n + 1 }
+         requirement Limit { always n <= 256 }",
+        expect![[r#"
+            redundant [Limit]: `Limit` follows from `Counts`, up to the horizon at step 100 and perhaps no longer; if that is enough, remove it, or write `@allow(redundant)` to keep it
+        "#]],
+    );
+
+    let text = format!("// Ours.\n{text} scenario S {{ eventually[1, horizon] q }}");
+    let fix = horizon::removal(&spec(&text));
+    assert_eq!(
+        edited(&text, &fix.edits),
+        text.replace("horizon 100\n", "").replace("horizon", "100")
+    );
+}
+
+#[test]
+fn a_whole_files_example_fires_every_trigger_that_can_fire() {
+    for header in ["horizon 50", ""] {
+        let spec = spec(&format!(
+            "{header}\nrequirement A {{ G (go -> F[2, 4] run) }} requirement B {{ G (x > 9 -> run) }}
+             requirement C {{ G (stop -> G[0, 3] not run) }} requirement D {{ G x < 5 }}"
+        ));
+        let shown =
+            example(&spec, &Solver::default(), &Budget::unlimited(), None, Wanted::default());
+        let Example { signal, vars, horizon, .. } = shown.unwrap().example;
+        for var in vars.iter().filter(|var| var.name != "x") {
+            assert!((0..=horizon).any(|step| signal.track(var).at(step).is_one()), "{signal:?}");
+        }
+    }
+}
+
+#[test]
 fn a_spent_budget_is_reported_and_proves_nothing() {
     let spec = spec("requirement A { G[0,9] (m -> a) }\nproperty P { m }");
     let (solver, spent) = (Solver::default(), Budget::unlimited().with_time(Default::default()));
