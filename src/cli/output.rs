@@ -58,7 +58,9 @@ pub fn remark(text: &str) {
 
 /// Whether text for this stream may have colours.
 pub fn is_coloured(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    // A Windows console shows colours only once it is told to.
+    let is_enabled = || anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
+    stream.is_terminal() && !anstyle_query::no_color() && is_enabled()
 }
 
 /// Keeps a file's text from steering the terminal. Byte offsets stay as they were.

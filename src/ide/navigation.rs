@@ -1,7 +1,7 @@
 //! Definitions and references.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::PathBuf;
 
 use crate::spec::{FileId, Place, Spec, Symbol, library};
 use crate::syntax::Span;
@@ -61,21 +61,24 @@ pub fn references(specs: &[&Spec], offset: usize) -> Vec<Occurrence> {
     }
 }
 
-/// Tells a file apart across specifications: by its path, or else by whose root it is.
-pub type FileKey<'a> = Result<&'a Path, usize>;
+/// Tells a file apart across specifications: by where its path leads, or else by whose root it is.
+pub type FileKey = Result<PathBuf, usize>;
 
-pub fn file_key(spec: &Spec, index: usize, file: FileId) -> FileKey<'_> {
-    spec.files[file.0].path.as_deref().ok_or(index)
+pub fn file_key(spec: &Spec, index: usize, file: FileId) -> FileKey {
+    let path = spec.files[file.0].path.as_deref().ok_or(index)?;
+    Ok(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
 }
 
 fn occurrences<'a>(
     spec: &'a Spec,
     index: usize,
     symbol: &'a Symbol,
-) -> impl Iterator<Item = ((FileKey<'a>, Span), Occurrence)> {
+) -> impl Iterator<Item = ((FileKey, Span), Occurrence)> {
+    let mut keys = BTreeMap::new();
     symbol.places().enumerate().map(move |(nth, place)| {
         let is_definition = nth < symbol.definitions.len();
-        let key = (file_key(spec, index, place.file), place.span);
+        let file = keys.entry(place.file).or_insert_with(|| file_key(spec, index, place.file));
+        let key = (file.clone(), place.span);
         (key, Occurrence { spec: index, place, is_definition })
     })
 }

@@ -36,9 +36,14 @@ pub fn rename(
     }
     let found = references(specs, offset);
     let mut spans = BTreeMap::<_, (_, Vec<Span>)>::new();
-    for &Occurrence { spec, place: Place { file, span }, .. } in &found {
-        let document = specs[spec].document(file);
-        spans.entry(file_key(specs[spec], spec, file)).or_insert((document, vec![])).1.push(span);
+    for together in found.chunk_by(|a, b| (a.spec, a.place.file) == (b.spec, b.place.file)) {
+        let Occurrence { spec, place: Place { file, .. }, .. } = together[0];
+        let (key, document) = (file_key(specs[spec], spec, file), specs[spec].document(file));
+        spans
+            .entry(key)
+            .or_insert((document, vec![]))
+            .1
+            .extend(together.iter().map(|at| at.place.span));
     }
     let is_affected = |(index, spec): &(usize, &&Spec)| {
         (0..spec.files.len()).any(|file| spans.contains_key(&file_key(spec, *index, FileId(file))))

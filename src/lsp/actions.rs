@@ -8,10 +8,11 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
+use super::background::{in_background, refusal};
 use super::convert;
 use super::extensions::{APPLY, ISOLATE, OPEN_WITNESS, SHOW_WITNESS, Subject};
 use super::revision::{Findings, Revision};
-use super::session::{Session, in_background, refusal};
+use super::session::Session;
 use crate::analysis::{self, Status};
 use crate::ide::{self, Action};
 use crate::spec::{Edit, Spec};

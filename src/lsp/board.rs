@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::buffer::Buffer;
 use crate::analysis::{Report, Verdict};
 use crate::ide::{carry, errors_behind_includes, squiggles};
-use crate::spec::{Diagnostic, SourceFile, Spec, code, syntax_diagnostics};
+use crate::spec::{Diagnostic, FileId, Severity, SourceFile, Spec, code, syntax_diagnostics};
 use crate::syntax::Document;
 
 /// More syntax errors than this wait for the lowering, which limits how many are shown.
@@ -26,6 +27,9 @@ pub struct Board {
     shown: Gist,
     /// Whether an edit has taken away findings that the check may well bring back.
     in_doubt: bool,
+    /// See `Buffer::is_foreign`.
+    is_foreign: bool,
+    is_unsaved: bool,
 }
 
 #[derive(Default)]
@@ -36,8 +40,10 @@ struct Gist {
 }
 
 impl Board {
-    pub fn new(root: SourceFile) -> Self {
-        Self { files: vec![root], ..Self::default() }
+    pub fn new(buffer: &Buffer) -> Self {
+        let root = SourceFile { path: buffer.path.clone(), document: buffer.document.clone() };
+        let (is_foreign, is_unsaved) = (buffer.is_foreign(), buffer.path.is_none());
+        Self { files: vec![root], is_foreign, is_unsaved, ..Self::default() }
     }
 
     /// Starts again after an edit. Returns whether to publish at once: if the syntax errors have
@@ -73,13 +79,22 @@ impl Board {
             self.carried.clear();
         }
         self.files.clone_from(&spec.files);
-        self.front = with_includes(spec, spec.diagnostics.clone());
+        self.front = match self.blind_spot(spec) {
+            None => with_includes(spec, spec.diagnostics.clone()),
+            Some(note) => {
+                syntax_diagnostics(spec.document(FileId::ROOT)).into_iter().chain([note]).collect()
+            }
+        };
     }
 
     pub fn reported(&mut self, spec: &Spec, report: &Report, done: bool) {
         let found = with_includes(spec, report.diagnostics(spec)).into_iter();
         self.found = found.flat_map(|found| squiggles(spec, found)).collect();
         (self.verdict, self.done) = (Some(report.verdict), done);
+        if self.blind_spot(spec).is_some() {
+            self.found.clear();
+            self.verdict = Some(Verdict::Unknown);
+        }
         if done {
             self.carried.clear();
         }
@@ -92,7 +107,9 @@ impl Board {
     }
 
     pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.front.iter().chain(self.analysed())
+        // What is wrong with another version of a file says nothing of the files on disk.
+        let is_own = |found: &&Diagnostic| !self.is_foreign || found.place.file == FileId::ROOT;
+        self.front.iter().chain(self.analysed()).filter(is_own)
     }
 
     /// Whether publishing now would tell nothing new, but wipe squiggles that may soon be back.
@@ -107,6 +124,20 @@ impl Board {
 
     pub fn mark_shown(&mut self) {
         self.shown = Gist { verdict: self.verdict.or(self.shown.verdict), ..self.gist() };
+    }
+
+    /// Why errors would be false in a buffer that is no file: what it includes is not to be had.
+    fn blind_spot(&self, spec: &Spec) -> Option<Diagnostic> {
+        let first = spec.includes.first()?;
+        let is_elsewhere = |found: &Diagnostic| found.is_error() && found.code != code::SYNTAX;
+        let why = if self.is_foreign && spec.diagnostics.iter().any(is_elsewhere) {
+            "the files on disk do not fit this version of the file, so only its syntax is checked"
+        } else if self.is_unsaved && first.file.is_none() {
+            "this buffer is in no folder that has this file, so only its syntax is checked; save it"
+        } else {
+            return None;
+        };
+        Some(Diagnostic::new(Severity::Information, code::INCLUDE, first.place, why))
     }
 
     /// A carried finding has the details that a fresh one gets only when the check is done.

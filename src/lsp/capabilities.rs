@@ -58,6 +58,13 @@ pub fn capabilities(support: &Support) -> ServerCapabilities {
             commands: [ISOLATE, OPEN_WITNESS, APPLY].map(str::to_owned).into(),
             ..Default::default()
         }),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(WorkspaceFoldersServerCapabilities {
+                supported: Some(true),
+                change_notifications: Some(OneOf::Left(true)),
+            }),
+            file_operations: None,
+        }),
         ..Default::default()
     }
 }

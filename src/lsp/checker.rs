@@ -7,9 +7,10 @@ use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep, sleep_until};
 use tower_lsp::jsonrpc::Result;
 
+use super::background::in_background;
 use super::progress;
 use super::revision::{Findings, Revision};
-use super::session::{Session, in_background};
+use super::session::Session;
 use super::workspace::{Job, Turns};
 use crate::analysis::{self, Plan, code};
 use crate::spec::{Diagnostic, Place, Spec};
@@ -18,9 +19,6 @@ use crate::spec::{Diagnostic, Place, Spec};
 const BENEFIT_OF_THE_DOUBT: Duration = Duration::from_millis(80);
 /// Findings that come in a stream are published no more often than this.
 const PUBLISHING_INTERVAL: Duration = Duration::from_millis(100);
-
-/// Puts what it finds in `Revision::findings`. A test replaces it.
-pub type Analyse = fn(&Revision, &Spec);
 
 pub fn analyse(revision: &Revision, spec: &Spec) {
     let (solver, settings) = (&revision.context.solver, &revision.context.settings);
@@ -156,7 +154,7 @@ mod tests {
     #[tokio::test]
     async fn a_panic_is_one_message_and_the_next_edit_is_checked() {
         let (outbox, queue) = Outbox::new();
-        let (service, _socket) = LspService::new(|client| Session::new(client, outbox));
+        let (service, _socket) = LspService::new(|client| Session::new(client, outbox, analyse));
         let mut session = service.inner().clone();
         session.analyse = |revision, spec| {
             assert!(spec.blocks[0].name != "Trap", "sprung");

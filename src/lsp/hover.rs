@@ -7,9 +7,9 @@ use tokio::time::timeout_at;
 use tower_lsp::jsonrpc;
 use tower_lsp::lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
+use super::background::in_background;
 use super::extensions::{SHOW_WITNESS, Subject};
 use super::revision::Revision;
-use super::session::in_background;
 use super::witness::search;
 use crate::analysis::{Report, Shown, Status, Wanted};
 use crate::ide::{self, Part};

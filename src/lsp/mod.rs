@@ -4,8 +4,11 @@
 //! affect. Everything else works on a revision, away from the thread that reads messages.
 
 mod actions;
+mod background;
 mod board;
+mod buffer;
 mod capabilities;
+mod changes;
 mod checker;
 mod convert;
 mod extensions;
@@ -16,9 +19,11 @@ mod outbox;
 mod positions;
 mod progress;
 mod revision;
+mod searches;
 mod server;
 mod session;
 mod settings;
+mod stamp;
 mod support;
 mod transport;
 mod witness;
@@ -37,10 +42,11 @@ pub fn serve() -> std::io::Result<bool> {
     let mut runtime = tokio::runtime::Builder::new_current_thread();
     let runtime = runtime.enable_time().thread_stack_size(STACK_BYTES).build()?;
     let (outbox, queue) = Outbox::new();
-    let service = LspService::build(|client| Session::new(client, outbox.clone()))
-        .custom_method(extensions::WITNESS_REQUEST, Session::witness)
-        .custom_method(extensions::THEME_NOTIFICATION, Session::set_theme)
-        .finish();
+    let service =
+        LspService::build(|client| Session::new(client, outbox.clone(), checker::analyse))
+            .custom_method(extensions::WITNESS_REQUEST, Session::witness)
+            .custom_method(extensions::THEME_NOTIFICATION, Session::set_theme)
+            .finish();
     let shut_down = runtime.block_on(transport::serve(service, outbox, queue));
     runtime.shutdown_background();
     Ok(shut_down)

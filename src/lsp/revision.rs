@@ -1,7 +1,7 @@
 //! One state of an open file, with what has been worked out about it so far.
 
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
@@ -9,14 +9,15 @@ use tokio::sync::watch;
 use tokio::time::{Instant, timeout_at};
 use tower_lsp::lsp_types::Url;
 
+use super::buffer::{Buffer, includes, is_same_file};
+use super::searches::Searches;
 use super::settings::Settings;
+use super::stamp::Stamp;
 use super::support::Support;
-use super::witness::Searches;
 use crate::analysis::{Progress, Report};
 use crate::logic::Formula;
 use crate::solver::{Budget, Solver};
 use crate::spec::{Disk, FileId, Loader, Memory, SourceFile, Spec};
-use crate::syntax::ast::Statement;
 use crate::syntax::{Document, ReadError};
 
 /// An ordinary file is checked within this time of an edit, so a request may as well wait for it.
@@ -27,19 +28,10 @@ const SETTLING: Duration = Duration::from_millis(100);
 pub struct Context {
     pub support: Support,
     pub settings: Settings,
+    /// The settings that the client gave when it started the server.
+    pub initial: Settings,
     /// It caches by content, so it serves all files through all edits.
     pub solver: Arc<Solver>,
-}
-
-/// A file's text, as the editor has it.
-#[derive(Clone)]
-pub struct Buffer {
-    pub uri: Url,
-    /// None for a file that the editor does not have open.
-    pub version: Option<i32>,
-    /// None for a buffer that is no file on this machine.
-    pub path: Option<PathBuf>,
-    pub document: Document,
 }
 
 #[derive(Clone, Default)]
@@ -62,6 +54,8 @@ pub struct Revision {
     /// All open files, for `include`.
     open: Arc<[Buffer]>,
     spec: OnceLock<Spec>,
+    /// Of the included files that were looked for on disk.
+    stamps: Mutex<Vec<Stamp>>,
     memory: Memory,
     /// The blocks of the last revision that had no errors. All revisions of a file share them.
     last_valid: Arc<Mutex<FxHashSet<Formula>>>,
@@ -86,6 +80,7 @@ impl Revision {
             settles: if is_slow { now } else { now + SETTLING },
             open,
             spec: OnceLock::new(),
+            stamps: Mutex::default(),
             memory: last.map(|last| last.memory.clone()).unwrap_or_default(),
             last_valid: last.map(|last| last.last_valid.clone()).unwrap_or_default(),
         }
@@ -93,9 +88,24 @@ impl Revision {
 
     /// The first call lowers the file, so make it where blocking is allowed.
     pub fn spec(&self) -> &Spec {
-        let Buffer { path, document, .. } = &self.buffer;
-        self.spec
-            .get_or_init(|| Spec::revised(path.as_deref(), document.clone(), self, &self.memory))
+        self.spec.get_or_init(|| {
+            let (home, document) = (self.buffer.home(), self.buffer.document.clone());
+            Spec::revised(home.as_deref(), document, self, &self.memory)
+        })
+    }
+
+    pub fn has_read_the_disk(&self) -> bool {
+        !self.stamps().is_empty()
+    }
+
+    /// Whether an included file has changed on disk since it was read.
+    pub fn is_outdated(&self) -> bool {
+        let stamps = self.stamps().clone();
+        stamps.iter().any(Stamp::is_outdated)
+    }
+
+    fn stamps(&self) -> MutexGuard<'_, Vec<Stamp>> {
+        self.stamps.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The blocks whose meaning has changed since this was last asked about the file.
@@ -118,8 +128,7 @@ impl Revision {
     /// Whether a change to that file could change what this one says.
     pub fn may_include(&self, path: &Path) -> bool {
         let Some(spec) = self.spec.get() else {
-            let mut items = self.buffer.document.items().iter();
-            return items.any(|item| matches!(item.statement, Some(Statement::Include(_))));
+            return includes(&self.buffer.document).next().is_some();
         };
         spec.includes.iter().any(|include| is_same_file(&include.path, path))
     }
@@ -153,15 +162,11 @@ impl Revision {
 
 impl Loader for Revision {
     fn load(&self, path: &Path) -> Result<Document, ReadError> {
-        self.open_at(path).map_or_else(|| Disk.load(path), |open| Ok(open.document.clone()))
+        if let Some(open) = self.open_at(path) {
+            return Ok(open.document.clone());
+        }
+        let stamp = Stamp::of(path);
+        self.stamps().push(stamp);
+        Disk.load(path)
     }
-}
-
-pub fn path_of(uri: &Url) -> Option<PathBuf> {
-    uri.to_file_path().ok().filter(|_| uri.scheme() == "file")
-}
-
-pub fn is_same_file(first: &Path, second: &Path) -> bool {
-    first == second
-        || matches!((first.canonicalize(), second.canonicalize()), (Ok(a), Ok(b)) if a == b)
 }

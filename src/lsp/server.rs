@@ -7,8 +7,11 @@ use tower_lsp::LanguageServer;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::revision::{Revision, path_of};
-use super::session::{Session, in_background, refusal};
+use super::background::{in_background, refusal};
+use super::buffer::path_of;
+use super::revision::Revision;
+use super::session::Session;
+use super::settings::Settings;
 use super::support::Support;
 use super::{actions, capabilities, convert, hover};
 use crate::ide;
@@ -24,6 +27,9 @@ impl LanguageServer for Session {
         self.workspace().folders = folders.chain(&params.root_uri).filter_map(path_of).collect();
         Arc::make_mut(&mut self.workspace().context).support = support;
         self.configure(&params.initialization_options.unwrap_or_default());
+        let initial = self.context().settings.clone();
+        Arc::make_mut(&mut self.workspace().context).initial = initial;
+        tokio::spawn(self.clone().follow_the_disk());
         let about =
             ServerInfo { name: "stlr".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
         Ok(InitializeResult { capabilities, server_info: Some(about) })
@@ -43,10 +49,20 @@ impl LanguageServer for Session {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        match params.settings.as_object() {
-            Some(given) if !given.is_empty() => self.configure(&params.settings),
-            _ => self.pull_settings(),
+        if Settings::are_in(&params.settings) {
+            self.configure(&params.settings);
+        } else {
+            self.pull_settings();
         }
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let [added, removed] = [params.event.added, params.event.removed].map(|folders| {
+            Vec::from_iter(folders.iter().filter_map(|folder| path_of(&folder.uri)))
+        });
+        let folders = &mut self.workspace().folders;
+        folders.retain(|folder| !removed.contains(folder));
+        folders.extend(added);
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
@@ -62,9 +78,8 @@ impl LanguageServer for Session {
         self.change(|workspace| workspace.close(&params.text_document.uri));
     }
 
-    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
-        let paths = Vec::from_iter(params.changes.iter().filter_map(|change| path_of(&change.uri)));
-        self.change(|workspace| workspace.changed_outside(&paths));
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+        self.change(|workspace| workspace.check_again(Revision::is_outdated));
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {

@@ -1,11 +1,14 @@
 //! What the user can change while the server runs.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::ValueEnum;
 use serde_json::Value;
 
-use crate::solver::Engine;
+use crate::solver::{Engine, Options, Solver};
+
+const NAMES: [&str; 5] = ["timeout", "engine", "hiddenFaults", "inlayHints", "codeLens"];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -30,14 +33,22 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether these speak of stlr. Some clients send the settings of every tool.
+    pub fn are_in(given: &Value) -> bool {
+        given["stlr"].is_object() || NAMES.iter().any(|name| !given[name].is_null())
+    }
+
+    pub fn solver(&self) -> Arc<Solver> {
+        Arc::new(Solver::new(Options { engine: self.engine, ..Options::default() }))
+    }
+
     /// Reads settings given bare or under `stlr`. A bad value keeps its default, and gets a
     /// complaint.
-    pub fn read(given: &Value) -> (Self, Vec<String>) {
+    pub fn read(given: &Value, default: &Self) -> (Self, Vec<String>) {
         let mut reader = Reader { given: given.get("stlr").unwrap_or(given), complaints: vec![] };
         let seconds = |value: &Value| Duration::try_from_secs_f64(value.as_f64()?).ok();
         let timeout = |value: &Value| seconds(value).filter(|time| !time.is_zero());
         let engine = |value: &Value| Engine::from_str(value.as_str()?, true).ok();
-        let default = Self::default();
         let settings = Self {
             timeout: reader.read("timeout", "a positive number", timeout, default.timeout),
             engine: reader.read("engine", "auto, tableau, smt or fol", engine, default.engine),
@@ -85,7 +96,7 @@ mod tests {
     #[test]
     fn a_bad_setting_does_not_spoil_the_others() {
         let given = json!({ "stlr": { "timeout": -1, "engine": "smt", "codeLens": false } });
-        let (settings, complaints) = Settings::read(&given);
+        let (settings, complaints) = Settings::read(&given, &Settings::default());
         assert_eq!(
             settings,
             Settings { engine: Engine::Smt, code_lens: false, ..Settings::default() }
@@ -102,6 +113,6 @@ mod tests {
             (name.trim_start_matches("stlr.").to_owned(), about["default"].clone())
         };
         let defaults = Value::Object(stated.iter().map(default).collect());
-        assert_eq!(Settings::read(&defaults), (Settings::default(), vec![]));
+        assert_eq!(Settings::read(&defaults, &Settings::default()), (Settings::default(), vec![]));
     }
 }

@@ -49,7 +49,7 @@ impl Support {
         let encodings = capabilities.general.as_ref().and_then(|g| g.position_encodings.as_deref());
         Self {
             encoding: Encoding::choose(encodings.unwrap_or_default()),
-            markdown_hover: lists("/textDocument/hover/contentFormat", "markdown".into()),
+            markdown_hover: at("/textDocument/hover/contentFormat/0") == "markdown",
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             all_completion_kinds: has("/textDocument/completion/completionItemKind/valueSet"),

@@ -4,12 +4,12 @@
 //! handler that panics and outlives `exit`. This one does none of those.
 
 use std::panic::AssertUnwindSafe;
-use std::path::PathBuf;
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 use std::{io, thread};
 
 use futures_util::{FutureExt, SinkExt, StreamExt};
+use process_alive::{Pid, State, state};
 use tokio::sync::mpsc;
 use tokio::task::{JoinSet, spawn_blocking};
 use tokio::time::{sleep, timeout};
@@ -103,15 +103,15 @@ fn handle<S: LanguageServer>(
     }
 }
 
-/// Where the system lists the client's process, if it does. In a container it may not.
-fn client_process(request: &Request) -> Option<PathBuf> {
+/// The client's process, if it can be seen. In a container it may not be.
+fn client_process(request: &Request) -> Option<Pid> {
     let params = request.params().filter(|_| request.method() == "initialize")?;
-    let entry = PathBuf::from(format!("/proc/{}", params.get("processId")?.as_u64()?));
-    entry.exists().then_some(entry)
+    let id = i32::try_from(params.get("processId")?.as_i64()?).ok().filter(|id| *id > 0)?;
+    Some(Pid::from(id.unsigned_abs())).filter(|&process| state(process) == State::Alive)
 }
 
-async fn report_end_of(process: PathBuf, to: mpsc::Sender<Option<Incoming>>) {
-    while process.exists() {
+async fn report_end_of(process: Pid, to: mpsc::Sender<Option<Incoming>>) {
+    while state(process) != State::Dead {
         sleep(Duration::from_secs(1)).await;
     }
     to.send(None).await.ok();

@@ -1,56 +1,30 @@
 //! Example signals: found in the background, remembered for a revision, and written on request.
 
-use std::collections::HashMap;
 use std::io::Write;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use futures_util::future::{BoxFuture, Shared};
-use tokio::sync::Semaphore;
 use tokio::time::Instant;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{MessageType, Url};
 
+use super::background::{in_background, refusal};
 use super::extensions::{Format, Subject, Witness, WitnessParams};
 use super::revision::Revision;
-use super::session::{Session, in_background, refusal};
+use super::searches::Search;
+use super::session::Session;
 use crate::analysis::{Shown, Wanted, example, example_with_patience};
 use crate::ide;
 use crate::render::{self, Size};
 use crate::spec::Spec;
 
-const MOST_REMEMBERED: usize = 64;
 /// A hover's example is improved only until about this long after its search began.
 const HASTE: Duration = Duration::from_millis(700);
 const LEAST_PATIENCE: Duration = Duration::from_millis(30);
 
-/// A search that goes on when its asker stops waiting, until the file changes.
-#[derive(Clone)]
-pub struct Search {
-    pub started: Instant,
-    /// A signal, or a sentence that says why there is none.
-    pub result: Shared<BoxFuture<'static, Arc<std::result::Result<Shown, String>>>>,
-}
-
-pub struct Searches {
-    started: Mutex<HashMap<(Option<usize>, Wanted), Search>>,
-    /// A pointer that sweeps over a file must not start a search for each block at once.
-    turns: Semaphore,
-}
-
-impl Default for Searches {
-    fn default() -> Self {
-        Self { started: Mutex::default(), turns: Semaphore::new(2) }
-    }
-}
-
 /// Starts the search for a signal of a block or of the whole file, unless it has been started.
 pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) -> Search {
-    let mut searches = revision.searches.started.lock().unwrap_or_else(PoisonError::into_inner);
-    if searches.len() >= MOST_REMEMBERED {
-        searches.clear();
-    }
     let start = || {
         let (revision, started) = (revision.clone(), Instant::now());
         let task = tokio::spawn(async move {
@@ -73,7 +47,7 @@ pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) ->
             task.map(|ended| Arc::new(ended.unwrap_or_else(|error| Err(error.to_string()))));
         Search { started, result: result.boxed().shared() }
     };
-    searches.entry((block, wanted)).or_insert_with(start).clone()
+    revision.searches.get_or_start((block, wanted), start)
 }
 
 impl Session {

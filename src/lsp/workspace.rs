@@ -12,13 +12,14 @@ use tower_lsp::lsp_types::{
 };
 
 use super::board::Board;
+use super::buffer::{Buffer, Key};
 use super::convert;
 use super::extensions::Status;
 use super::outbox::Outbox;
-use super::revision::{Buffer, Context, Revision, path_of};
+use super::revision::{Context, Revision};
 use crate::ide;
 use crate::render::Theme;
-use crate::spec::{FileId, SourceFile};
+use crate::spec::FileId;
 use crate::syntax::{Dialect, Document};
 
 /// A revision that is waiting to be checked.
@@ -46,7 +47,7 @@ struct OpenFile {
     /// The verdict and whether it was final, as last reported for this revision.
     reported: Option<(String, bool)>,
     /// The files that its diagnostics were last published in.
-    reach: BTreeSet<Url>,
+    reach: BTreeMap<Key, Url>,
 }
 
 pub struct Workspace {
@@ -55,8 +56,8 @@ pub struct Workspace {
     /// Of the pictures in hovers.
     pub theme: Theme,
     outbox: Outbox,
-    files: BTreeMap<Url, OpenFile>,
-    published: HashMap<Url, PublishDiagnosticsParams>,
+    files: BTreeMap<Key, OpenFile>,
+    published: HashMap<Key, PublishDiagnosticsParams>,
 }
 
 impl Workspace {
@@ -66,7 +67,7 @@ impl Workspace {
     }
 
     pub fn revision(&self, uri: &Url) -> Option<Arc<Revision>> {
-        self.files.get(uri).map(|file| file.revision.clone())
+        self.files.get(&Key::of(uri)).map(|file| file.revision.clone())
     }
 
     pub fn revisions(&self) -> impl Iterator<Item = &Arc<Revision>> {
@@ -79,21 +80,21 @@ impl Workspace {
 
     pub fn open(&mut self, item: TextDocumentItem) -> Vec<Job> {
         let TextDocumentItem { uri, language_id, version, text } = item;
-        let (path, is_mltl) = (path_of(&uri), language_id == "mltl");
+        let (key, is_mltl) = (Key::of(&uri), language_id == "mltl");
         let document = Document::new(&text, dialect(&uri, is_mltl, &text));
-        let board = Board::new(SourceFile { path: path.clone(), document: document.clone() });
-        let buffer = Buffer { uri: uri.clone(), version: Some(version), path, document };
+        let buffer = Buffer::new(uri, Some(version), document, &self.folders);
+        let board = Board::new(&buffer);
         let revision =
             Arc::new(Revision::new(buffer.clone(), Arc::default(), self.context.clone(), None));
         let turns = Arc::new(Turns { lowering: Semaphore::new(1), solving: Semaphore::new(2) });
         let mut file =
-            OpenFile { revision, turns, is_mltl, board, reported: None, reach: BTreeSet::new() };
-        if let Some(old) = self.files.remove(&uri) {
+            OpenFile { revision, turns, is_mltl, board, reported: None, reach: BTreeMap::new() };
+        if let Some(old) = self.files.remove(&key) {
             old.revision.budget.cancel();
             file.reach = old.reach;
         }
-        self.published.remove(&uri);
-        self.files.insert(uri, file);
+        self.published.remove(&key);
+        self.files.insert(key, file);
         self.revise(buffer)
     }
 
@@ -103,7 +104,7 @@ impl Workspace {
         version: i32,
         changes: Vec<TextDocumentContentChangeEvent>,
     ) -> Vec<Job> {
-        let Some(file) = self.files.get_mut(uri) else {
+        let Some(file) = self.files.get_mut(&Key::of(uri)) else {
             tracing::warn!("ignoring a change to {uri}, which is not open");
             return Vec::new();
         };
@@ -133,27 +134,25 @@ impl Workspace {
     }
 
     pub fn close(&mut self, uri: &Url) -> Vec<Job> {
-        let Some(file) = self.files.remove(uri) else { return Vec::new() };
+        let Some(file) = self.files.remove(&Key::of(uri)) else { return Vec::new() };
         file.revision.budget.cancel();
-        let jobs = self.changed_outside(file.revision.buffer.path.as_slice());
-        file.reach.iter().chain([uri]).for_each(|target| self.publish_in(target));
+        let path = file.revision.buffer.path.as_deref();
+        let jobs = self.check_again(|other| path.is_some_and(|path| other.may_include(path)));
+        file.reach.values().chain([uri]).for_each(|target| self.publish_in(target));
         jobs
     }
 
-    /// Checks the files that include any of these again.
-    pub fn changed_outside(&mut self, paths: &[PathBuf]) -> Vec<Job> {
-        self.renew(None, |revision| paths.iter().any(|path| revision.may_include(path)))
-    }
-
-    pub fn check_all_again(&mut self) -> Vec<Job> {
-        self.renew(None, |_| true)
+    pub fn check_again(&mut self, is_affected: impl Fn(&Revision) -> bool) -> Vec<Job> {
+        self.renew(None, is_affected)
     }
 
     /// Changes a revision's board, if it is still the current one. Publishes the result, unless
     /// the caller is patient and that would only make squiggles blink.
     pub fn update(&mut self, revision: &Revision, patient: bool, change: impl FnOnce(&mut Board)) {
         let uri = &revision.buffer.uri;
-        let Some(file) = self.files.get_mut(uri).filter(|_| revision.is_current()) else { return };
+        let Some(file) = self.files.get_mut(&Key::of(uri)).filter(|_| revision.is_current()) else {
+            return;
+        };
         change(&mut file.board);
         if !(patient && file.board.would_blink()) {
             self.publish(uri);
@@ -208,14 +207,16 @@ impl Workspace {
 
     /// Publishes a file's diagnostics, some of which may lie in the files that it includes.
     fn publish(&mut self, uri: &Url) {
-        let Some(file) = self.files.get_mut(uri) else { return };
+        let Some(file) = self.files.get_mut(&Key::of(uri)) else { return };
         let files = BTreeSet::from_iter(file.board.diagnostics().map(|found| found.place.file));
         let names = files.into_iter().filter_map(|id| file.revision.name_of(&file.board.files, id));
-        let reach = BTreeSet::from_iter(names.map(|(uri, _)| uri).chain([uri.clone()]));
-        let targets = &std::mem::replace(&mut file.reach, reach) | &file.reach;
+        let reach = names.map(|(uri, _)| uri).chain([uri.clone()]).map(|uri| (Key::of(&uri), uri));
+        let reach = BTreeMap::from_iter(reach);
+        let mut targets = std::mem::replace(&mut file.reach, reach.clone());
+        targets.extend(reach);
         file.board.mark_shown();
-        targets.iter().for_each(|target| self.publish_in(target));
-        if let Some(file) = self.files.get_mut(uri) {
+        targets.values().for_each(|target| self.publish_in(target));
+        if let Some(file) = self.files.get_mut(&Key::of(uri)) {
             file.report_status(&self.outbox);
         }
     }
@@ -224,13 +225,14 @@ impl Workspace {
     fn publish_in(&mut self, target: &Url) {
         let mut diagnostics: Vec<lsp::Diagnostic> = Vec::new();
         let mut seen = BTreeSet::new();
-        let own = self.files.get(target);
+        let key = Key::of(target);
+        let own = self.files.get(&key);
         let others =
-            self.files.iter().filter(|(uri, file)| *uri != target && file.reach.contains(target));
+            self.files.iter().filter(|(of, file)| **of != key && file.reach.contains_key(&key));
         for OpenFile { revision, board, .. } in own.into_iter().chain(others.map(|(_, file)| file))
         {
             let is_target = |id: &FileId| {
-                revision.name_of(&board.files, *id).is_some_and(|name| name.0 == *target)
+                revision.name_of(&board.files, *id).is_some_and(|name| Key::of(&name.0) == key)
             };
             let id = (0..board.files.len()).map(FileId).find(is_target);
             // A file and those that include it find the same faults in it.
@@ -239,12 +241,16 @@ impl Workspace {
             diagnostics.extend(new.map(|found| convert::diagnostic(revision, &board.files, found)));
         }
         let version = own.and_then(|file| file.revision.buffer.version);
-        let params = PublishDiagnosticsParams { uri: target.clone(), diagnostics, version };
-        if self.published.remove(target).as_ref() != Some(&params) {
+        let params = PublishDiagnosticsParams {
+            uri: own.map_or(target, |file| &file.revision.buffer.uri).clone(),
+            diagnostics,
+            version,
+        };
+        if self.published.remove(&key).as_ref() != Some(&params) {
             self.outbox.notify::<PublishDiagnostics>(params.clone());
         }
         if own.is_some() || !params.diagnostics.is_empty() {
-            self.published.insert(target.clone(), params);
+            self.published.insert(key, params);
         }
     }
 }

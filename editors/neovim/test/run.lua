@@ -177,6 +177,53 @@ test('blocks get a code lens', function()
   end)
 end)
 
+test('a Neovim that can enable lenses is not asked to refresh them', function()
+  local lenses, enabled = vim.lsp.codelens, 0
+  local enable, refresh = lenses.enable, lenses.refresh
+  lenses.refresh = error
+  lenses.enable = function()
+    enabled = enabled + 1
+  end
+  open('tank.stlr', 'newer.stlr')
+  settle('consistent')
+  lenses.enable, lenses.refresh = enable, refresh
+  assert(enabled == 1)
+end)
+
+local function write(name, lines)
+  local path = vim.fs.joinpath(folder, name)
+  vim.fn.mkdir(vim.fs.dirname(path), 'p')
+  vim.fn.writefile(lines, path)
+  return path
+end
+
+test('a change to a closed, included file is noticed, and rename reaches closed files', function()
+  write('project/shared/limits.stlr', { 'signal speed: real', 'requirement Low { speed < 9 }' })
+  local user = { 'include "../shared/limits.stlr"', 'requirement High { speed > 5 }' }
+  local closed = write('project/doors/closed.stlr', user)
+  vim.cmd('silent only | edit ' .. vim.fn.fnameescape(write('project/brakes/open.stlr', user)))
+  settle('consistent')
+  write('project/shared/limits.stlr', { 'signal speed: real', 'requirement Low { speed < 1 }' })
+  settle('inconsistent')
+
+  go_to('speed')
+  vim.lsp.buf.rename('velocity')
+  eventually('the closed file to be renamed', function()
+    return vim.fn.bufloaded(closed) == 1 and text_of(vim.fn.bufnr(closed)):find('velocity')
+  end)
+end)
+
+test("another tool's file is imported into a new buffer, and checked there", function()
+  local source = write('limit (1).stl', { 'out = always[0,5] (speed <= 120)' })
+  write('limit (1).stlr', { '// Mine.' })
+  vim.cmd('silent only | StlrImport rtamt ' .. source:gsub(' ', '\\ '))
+  eventually('the new buffer', function()
+    return vim.endswith(vim.api.nvim_buf_get_name(0), 'limit (1)-2.stlr') and text_of(0):find('speed <= 120', 1, true)
+  end)
+  assert(vim.bo.modified and not vim.uv.fs_stat(vim.api.nvim_buf_get_name(0)))
+  settle('consistent')
+end)
+
 test('highlighting needs no server', function()
   vim.cmd('enew | setlocal buftype=nofile syntax=stlr')
   local line = 'requirement R { G[0, 2s] F > 3 and X p } // note'

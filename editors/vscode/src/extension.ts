@@ -1,6 +1,8 @@
 import * as vscode from "vscode";
 
 import { exportWitness } from "./exportWitness";
+import { importFile } from "./importFile";
+import { locateServer } from "./locate";
 import { isolateCommand, Subject } from "./protocol";
 import { languages, messageOf, Server } from "./server";
 import { createStatusBar } from "./statusBar";
@@ -20,6 +22,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     command("stlr.showViolation", () => view.show({ ...atCursor(), violating: true })),
     command("stlr.exportWitness", (given) => exportWitness(server, given ?? wholeFile())),
     command("stlr.isolateConflict", () => vscode.commands.executeCommand(isolateCommand, atCursor())),
+    command("stlr.import", () => importFile(locateServer(context.extensionPath), server.output)),
     command("stlr.restartServer", () => server.restart()),
     vscode.window.onDidChangeActiveColorTheme(() => server.sendTheme()),
     vscode.workspace.onDidCloseTextDocument((document) => {

@@ -3,6 +3,7 @@ import { ClientCapabilities, LanguageClient, State, StaticFeature } from "vscode
 
 import { locateServer } from "./locate";
 import { Format, Status, statusNotification, Subject, themeNotification, Witness, witnessRequest } from "./protocol";
+import { keyOf } from "./uris";
 
 export const languages = ["stlr", "mltl"];
 
@@ -20,7 +21,7 @@ export class Server {
   private client: LanguageClient | undefined;
   private restarting = Promise.resolve();
   private readonly statuses = new Map<string, Status>();
-  private readonly output = vscode.window.createOutputChannel("stlr");
+  readonly output = vscode.window.createOutputChannel("stlr");
   private readonly changed = new vscode.EventEmitter<Status | undefined>();
 
   /** Fires with a file's new status, or with none when the server starts or stops. */
@@ -33,11 +34,11 @@ export class Server {
   }
 
   statusOf(document: vscode.TextDocument): Status | undefined {
-    return this.statuses.get(document.uri.toString());
+    return this.statuses.get(keyOf(document.uri));
   }
 
   forget(document: vscode.TextDocument): void {
-    this.statuses.delete(document.uri.toString());
+    this.statuses.delete(keyOf(document.uri));
   }
 
   async witness(subject: Subject, format: Format): Promise<Witness> {
@@ -87,7 +88,7 @@ export class Server {
     );
     client.registerFeature(extensions);
     client.onNotification(statusNotification, (status) => {
-      this.statuses.set(vscode.Uri.parse(status.uri).toString(), status);
+      this.statuses.set(keyOf(status.uri), status);
       this.changed.fire(status);
     });
     client.onDidChangeState(() => {

@@ -3,6 +3,7 @@ import * as vscode from "vscode";
 
 import { Subject } from "./protocol";
 import { messageOf, Server } from "./server";
+import { commandLink, keyOf } from "./uris";
 
 /** A timing diagram beside the text, which follows the edits. */
 export class WitnessView {
@@ -12,7 +13,7 @@ export class WitnessView {
 
   constructor(private readonly server: Server) {
     server.onDidChange((status) => {
-      if (status?.done && status.uri === this.subject?.uri) {
+      if (status?.done && this.isShowing(status.uri)) {
         void this.refresh();
       }
     });
@@ -34,12 +35,16 @@ export class WitnessView {
   async showAnother(subject: Subject): Promise<void> {
     const { block } = await this.server.witness(subject, "csv");
     const shown = this.subject;
-    const same = shown?.uri === subject.uri && (shown.block ?? null) === block && !shown.violating;
+    const same = shown !== undefined && this.isShowing(subject.uri) && (shown.block ?? null) === block && !shown.violating;
     await this.show({ ...subject, variant: (same ? (shown.variant ?? 0) : 0) + 1 });
   }
 
   dispose(): void {
     this.panel?.dispose();
+  }
+
+  private isShowing(uri: string): boolean {
+    return this.subject !== undefined && keyOf(uri) === keyOf(this.subject.uri);
   }
 
   private async refresh(): Promise<void> {
@@ -69,7 +74,7 @@ export class WitnessView {
 
 function links(subject: Subject): string[] {
   const link = (text: string, command: string, argument: Subject) =>
-    `<a href="command:${command}?${encodeURIComponent(JSON.stringify([argument]))}">${text}</a>`;
+    `<a href="${commandLink(command, argument)}">${text}</a>`;
   const { uri, block, violating, variant = 0 } = subject;
   const ofBlock = [
     link(violating ? "Example" : "Violating signal", "stlr.showWitness", { uri, block, violating: !violating }),

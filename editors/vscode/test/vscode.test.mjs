@@ -8,6 +8,7 @@ import { retry, Workbench } from "./workbench.mjs";
 const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), "utf8");
 const crossing = fixture("crossing.stlr");
 const tank = fixture("tank.stlr");
+const oddName = "tank é (a@b) 100%.stlr";
 const code = new Workbench();
 const telltale = '#!/bin/sh\ntouch "$0.ran"\nexec stlr "$@"\n';
 const workspaceProgram = path.join(code.folder, ".vscode", "stlr");
@@ -17,6 +18,8 @@ before(() =>
     "crossing.stlr": crossing,
     "repaired.stlr": crossing,
     "tank.stlr": tank,
+    [oddName]: tank,
+    "limit.stl": "out = always[0,5] (speed <= 120)\n",
     ".vscode/settings.json": JSON.stringify({ "stlr.server.path": workspaceProgram }),
     ".vscode/stlr": telltale,
   }),
@@ -108,6 +111,33 @@ step("the witness is exported, and shown beside the text", async () => {
   await code.editor.locator(".monaco-hover").getByText("A violating signal").click();
   await view.getByText("A signal that violates Filled").waitFor();
   await code.screenshot("view");
+});
+
+step("the panel's links and its updates work whatever the file is called", async () => {
+  await code.open(oddName);
+  await code.verdict("Consistent");
+  await code.goTo(tank, "Filled");
+  await code.run("stlr: Show Another Example of This Requirement");
+  const view = code.page.frameLocator("iframe.webview").frameLocator("#active-frame");
+  await view.getByText("An example of Filled").waitFor();
+  await view.getByText("Whole file").click();
+  await view.getByText("Every requirement holds").waitFor();
+
+  await code.run("View: Focus First Editor Group");
+  await code.goTo(tank, "Filled");
+  await code.page.keyboard.type("? ");
+  await view.getByText("errors").waitFor();
+});
+
+step("another tool's file is imported into a new editor", async () => {
+  await code.open("tank.stlr");
+  const before = fs.readdirSync(code.folder);
+  await code.run("stlr: Import Requirements from Another Tool");
+  await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "RTAMT" }).click();
+  await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "limit.stl" }).first().click();
+  await code.editor.locator(".view-line", { hasText: /speed\s<=\s120/ }).waitFor();
+  await code.verdict("Consistent");
+  assert.deepEqual(fs.readdirSync(code.folder), before);
 });
 
 step("a missing program is explained, and the server restarts without a reload", async () => {

@@ -182,3 +182,28 @@ fn a_witness_comes_in_every_format() {
         witness(json!({ "position": buffer.position(20), "violating": true }), "csv")
     );
 }
+
+#[test]
+fn settings_that_speak_of_something_else_leave_the_initial_ones() {
+    let mut client = Client::start(json!({}), json!({ "codeLens": false }));
+    let buffer = client.open("untitled:1", "requirement A { p }");
+    let mut lenses_after = |settings: Value| {
+        client.notify("workspace/didChangeConfiguration", json!({ "settings": settings }));
+        client.request("textDocument/codeLens", buffer.at("A")).as_array().unwrap().len()
+    };
+    assert_eq!(lenses_after(json!({ "editor": { "tabSize": 2 } })), 0);
+    assert_eq!(lenses_after(json!({ "stlr": { "timeout": 5 } })), 0);
+    assert_eq!(lenses_after(json!({ "stlr": { "codeLens": true } })), 1);
+    assert_eq!(lenses_after(json!({ "python": {} })), 1);
+}
+
+#[test]
+fn a_hover_has_the_format_that_the_client_names_first() {
+    for formats in [["plaintext", "markdown"], ["markdown", "plaintext"]] {
+        let capabilities = json!({ "textDocument": { "hover": { "contentFormat": formats } } });
+        let mut client = Client::start(capabilities, json!({}));
+        let buffer = client.open("untitled:1", "requirement A { p }");
+        let shown = client.request("textDocument/hover", buffer.at("A"));
+        assert_eq!(shown["contents"]["kind"], formats[0]);
+    }
+}

@@ -2,6 +2,7 @@
 
 mod client;
 mod features;
+mod files;
 mod robustness;
 mod session;
 mod soak;

@@ -66,6 +66,17 @@ function M.status(buffer)
   return status and status.verdict or ''
 end
 
+---From Neovim 0.12 on, lenses are switched on once and then keep themselves up to date.
+---@param buffer integer
+local function show_lenses(buffer)
+  if not vim.lsp.codelens.enable then
+    vim.lsp.codelens.refresh({ bufnr = buffer })
+  elseif not vim.b[buffer].stlr_lenses then
+    vim.b[buffer].stlr_lenses = true
+    vim.lsp.codelens.enable(true, { bufnr = buffer })
+  end
+end
+
 ---@param status stlr.Status
 function M.on_status(status)
   local buffer = vim.uri_to_bufnr(status.uri)
@@ -75,7 +86,7 @@ function M.on_status(status)
   vim.b[buffer].stlr_status = status
   vim.cmd.redrawstatus()
   if status.done then
-    vim.lsp.codelens.refresh({ bufnr = buffer })
+    show_lenses(buffer)
     view.refresh(status.uri)
   end
 end

@@ -56,7 +56,8 @@ end
 function M.show_next(subject)
   server.witness(subject, 'csv', function(witness)
     local last = is_open() and shown
-    local again = last and last.uri == subject.uri and last.block == witness.block and not last.violating
+    local same_file = last and vim.uri_to_bufnr(last.uri) == vim.uri_to_bufnr(subject.uri)
+    local again = last and same_file and last.block == witness.block and not last.violating
     M.show({ uri = subject.uri, block = witness.block, variant = again and (last.variant or 0) + 1 or 0 })
   end)
 end
@@ -64,7 +65,7 @@ end
 ---@param uri string A file that has been checked again.
 function M.refresh(uri)
   local subject = shown
-  if not (is_open() and subject and subject.uri == uri) then
+  if not (is_open() and subject and vim.uri_to_bufnr(subject.uri) == vim.uri_to_bufnr(uri)) then
     return
   end
   ---@generic T
