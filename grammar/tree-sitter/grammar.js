@@ -40,6 +40,7 @@ const joined = ($, middle) => seq(field("left", $._term), middle, field("right",
 module.exports = grammar({
   name: "stlr",
   word: ($) => $.identifier,
+  inline: ($) => [$._later],
   extras: ($) => [/[\s\p{Zs}\u200B\uFEFF]/u, $.comment, $.doc_comment],
 
   // Each is a keyword against a name of the same spelling, or `next(p)` against `next (p)`.
@@ -52,6 +53,8 @@ module.exports = grammar({
     [$.prefixed, $._name],
     [$.call, $._name],
     [$.call, $.parenthesized],
+    [$._choice, $._name],
+    [$.table, $._name],
   ],
 
   rules: {
@@ -173,10 +176,11 @@ module.exports = grammar({
     _index: ($) => seq("[", $._formula, "]"),
     absolute: ($) => seq("|", $._term, "|"),
     parenthesized: ($) => seq("(", $._formula, ")"),
-    number: ($) => prec.right(seq($.digits, optional($.unit))),
+    number: ($) => prec.right(seq($.digits, optional(token.immediate(".")), optional($.unit))),
     _name: ($) => choice($.identifier, alias(choice(...UNRESERVED), $.identifier)),
 
-    digits: () => /(\d+\.?\d*|\.\d+)([eE][-+−–]?\d+)?/,
+    // The point of `3.` is a token of its own, so that `0..3` is a range.
+    digits: () => /\d+|\d*\.\d+|(\d+\.?\d*|\.\d+)[eE][-+−–]?\d+/,
     unit: () => choice("ns", "us", "µs", "μs", "ms", "s", "min", "h"),
     boolean: () => /[tT][rR][uU][eE]|[fF][aA][lL][sS][eE]/,
     identifier: () => new RustRegex("[\\p{XID_Start}_][\\p{XID_Continue}--·]*"),
