@@ -9,3 +9,5 @@ pub const REDUNDANT: &str = "redundant";
 pub const TAUTOLOGY: &str = "tautology";
 pub const PROPERTY_FAILS: &str = "property-fails";
 pub const SCENARIO_IMPOSSIBLE: &str = "scenario-impossible";
+pub const UNREACHABLE: &str = "unreachable";
+pub const OVERLAP: &str = "overlap";

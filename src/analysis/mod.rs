@@ -25,6 +25,7 @@ mod report;
 mod schedule;
 mod story;
 mod strict;
+mod tables;
 mod trigger;
 mod variation;
 mod window;
@@ -44,6 +45,7 @@ pub use isolate::{comment_out, isolate};
 pub use open::{Open, undecided_count};
 pub use questions::Plan;
 pub use report::{Observer, Progress, Report, Status, Verdict};
+pub use tables::unreachable_states;
 pub use witness::{Scope, Shown, Wanted, example, example_with_patience};
 pub use wording::{MOST_LINKS, block_names};
 
@@ -60,5 +62,11 @@ pub fn complete(
     observe: Observer,
 ) {
     consistency::explain_conflicts(spec, solver, budget, report, observe);
+    if !plan.skips_hidden_faults {
+        tables::glance_at_tables(spec, solver, budget, report);
+    }
     questions::answer_questions(spec, solver, budget, plan, report, observe);
+    if !plan.skips_hidden_faults {
+        tables::examine_tables(spec, solver, budget, report);
+    }
 }

@@ -140,6 +140,9 @@ impl<'a> Parts<'a> {
                     places.push(part.clause.place);
                 }
             }
+            // Instances of one text share their places.
+            let mut seen = std::collections::BTreeSet::new();
+            places.retain(|place| seen.insert(*place));
             places
         };
         (0..self.roots).map(of_member).collect()

@@ -32,6 +32,8 @@ impl Open {
             (code::TAUTOLOGY, !is_scenario),
             (code::VACUOUS, has_trigger && !is_scenario),
             (code::REDUNDANT, block.kind.constrains()),
+            (code::OVERLAP, block.table.is_some()),
+            (code::UNREACHABLE, block.table.is_some()),
         ]
         .into_iter()
         .filter_map(|(code, applies)| (applies && !block.allows(code)).then_some(code))
@@ -54,6 +56,8 @@ impl Open {
             code::TAUTOLOGY => format!("whether {name} demands anything"),
             code::VACUOUS => format!("whether each trigger of {name} can occur"),
             code::LATE_TRIGGER => format!("whether each response of {name} is possible in time"),
+            code::OVERLAP => format!("whether two rows of {name} can apply at once"),
+            code::UNREACHABLE => format!("whether {name} reaches each state"),
             code::REDUNDANT => format!("whether {name} follows from the others"),
             other => format!("whether `{other}` applies to {name}"),
         }

@@ -1,5 +1,7 @@
 //! The triggers of a block: the left sides of the implications that it demands.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use crate::logic::{FOREVER, Formula, Interval, Node, Step, Unary};
@@ -12,6 +14,8 @@ pub struct Trigger {
     pub place: Place,
     /// False if `place` is such a name.
     pub written: bool,
+    /// Which instance of the quantifiers around it, as `i = 2`.
+    pub instances: Vec<Arc<str>>,
     /// What leads to the implication, from the outside in.
     pub path: Vec<Link>,
 }
@@ -29,23 +33,26 @@ const MOST_VISITS: usize = 200_000;
 /// In order of the text.
 pub fn triggers(spec: &Spec, body: &Clause) -> Vec<Trigger> {
     let (mut found, mut opened) = (Vec::new(), FxHashSet::default());
-    let mut pending = vec![(body, Vec::new(), None)];
+    let mut pending = vec![(body, Vec::new(), None, Vec::new())];
     for _ in 0..MOST_VISITS {
-        let Some((clause, mut path, name)) = pending.pop() else { break };
+        let Some((clause, mut path, name, mut instances)) = pending.pop() else { break };
+        instances.extend(clause.instance.clone());
         match (clause.formula.node(), &clause.children[..]) {
             (Node::And(_), parts @ [_, ..]) => {
-                pending.extend(parts.iter().rev().map(|part| (part, path.clone(), name)));
+                pending.extend(
+                    parts.iter().rev().map(|part| (part, path.clone(), name, instances.clone())),
+                );
             }
             (Node::Unary(Unary::Always, interval, _), [operand]) => {
                 path.push(Link::Always(*interval));
-                pending.push((operand, path, name));
+                pending.push((operand, path, name, instances));
             }
             // `next` means the same as an `always` over one step.
             (Node::Unary(Unary::Eventually, interval, _), [operand])
                 if interval.lo == interval.hi =>
             {
                 path.push(Link::Always(*interval));
-                pending.push((operand, path, name));
+                pending.push((operand, path, name, instances));
             }
             (Node::Implies(_), [condition, response]) => {
                 found.push(Trigger {
@@ -53,17 +60,18 @@ pub fn triggers(spec: &Spec, body: &Clause) -> Vec<Trigger> {
                     response: response.formula.clone(),
                     place: name.unwrap_or(condition.place),
                     written: name.is_none(),
+                    instances: instances.clone(),
                     path: path.clone(),
                 });
                 path.push(Link::After(condition.formula.clone()));
-                pending.push((response, path, name));
+                pending.push((response, path, name, instances));
             }
             _ => {
                 if let Detail::Definition(id) = clause.detail
                     && let Meaning::Formula(definition) = &spec.symbol(id).meaning
                     && opened.insert((id, path.clone()))
                 {
-                    pending.push((definition, path, name.or(Some(clause.place))));
+                    pending.push((definition, path, name.or(Some(clause.place)), instances));
                 }
             }
         }

@@ -11,7 +11,7 @@ use super::background::in_background;
 use super::extensions::{SHOW_WITNESS, Subject};
 use super::revision::Revision;
 use super::witness::search;
-use crate::analysis::{Report, Shown, Status, Wanted};
+use crate::analysis::{Report, Shown, Status, Wanted, unreachable_states};
 use crate::ide::{self, Part};
 use crate::render::{self, Size, Theme};
 
@@ -43,6 +43,7 @@ pub async fn hover(
             }
             Err(why) => parts.push(Part::Paragraph(why)),
         }
+        parts.splice(1..1, states(&revision, block, theme));
     }
     let content = if revision.context.support.markdown_hover {
         MarkupContent { kind: MarkupKind::Markdown, value: ide::markdown(&parts) }
@@ -50,6 +51,17 @@ pub async fn hover(
         MarkupContent { kind: MarkupKind::PlainText, value: ide::plain(&parts) }
     };
     Ok(Some(Hover { contents: HoverContents::Markup(content), range: Some(revision.range(span)) }))
+}
+
+/// The picture of a table of transitions.
+fn states(revision: &Revision, block: usize, theme: Theme) -> Option<Part> {
+    let (spec, support) = (revision.spec(), &revision.context.support);
+    let (table, report) =
+        (spec.blocks[block].table.as_ref()?, revision.findings.borrow().report.clone());
+    let unreachable = &unreachable_states(table, &spec.blocks[block].name, report.as_deref());
+    let machine = render::Machine { spec, table, unreachable };
+    let picture = (support.svg && support.markdown_hover).then(|| machine.svg(theme)).flatten();
+    Some(picture.map_or_else(|| Part::Diagram(machine.text()), Part::Picture))
 }
 
 /// The answer, if the block is a question that has one, and the example or why there is none.

@@ -19,7 +19,7 @@ path.mark{stroke:var(--event);stroke-width:1.5;stroke-dasharray:2 2}text.mark{fi
 rect.loop{fill:var(--faint);fill-opacity:.1}path.loop{stroke:var(--ink);stroke-width:1.5}\
 path.gap{stroke:var(--faint);stroke-width:2;stroke-dasharray:2 4}\
 path.fold{stroke:var(--ink)}path.bare{stroke:var(--paper);stroke-width:3}\
-path.arrow{stroke:var(--wave)}polygon{fill:var(--wave)}.idle{opacity:.4}";
+path.arrow{stroke:var(--wave)}.unreached{fill:none;stroke:var(--faint);stroke-dasharray:3 3}.idle{opacity:.4}";
 
 const DARK: &str = "\
 svg{--paper:#1f1f1f;--ink:#e6edf3;--faint:#a5adb7;--grid:#3d444d;--wave:#62b0ff;--limit:#e3b341;\

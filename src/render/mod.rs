@@ -1,8 +1,9 @@
-//! An example signal as a picture or as a file for another tool.
+//! An example signal as a picture or as a file for another tool, and a table as a picture.
 
 mod canvas;
 mod extent;
 mod lane;
+mod machine;
 mod spelling;
 mod svg;
 mod table;
@@ -15,6 +16,7 @@ mod vcd;
 mod tests;
 
 pub use canvas::Theme;
+pub use machine::Machine;
 pub use svg::{svg, themed_svg};
 pub use table::{csv, json};
 pub use text::text;

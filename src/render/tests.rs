@@ -283,3 +283,39 @@ fn loops_that_meet_too_late_are_cut_and_said_to_be() {
     assert!(extent.cycle.is_none() && extent.sequel().unwrap().starts_with("cut before step"));
     assert!(text(&example, Size::Hover).contains("too long to show"));
 }
+
+#[test]
+fn a_table_shows_its_states_and_rows() {
+    let text = "signal mode: {off, starting, run, paused, failed, spare}
+        transitions Modes of mode {
+            initially off;
+            off -> starting when start; starting -> run; run -> paused when hold; paused -> run when not hold;
+            run, paused -> failed when fault < 1; failed -> failed when x; failed, spare -> off when reset
+        } signal start, hold, x, reset: bool signal fault: int";
+    let document = crate::syntax::Document::new(text, crate::syntax::Dialect::Stlr);
+    let spec = &crate::spec::Spec::new(None, document, &crate::spec::Disk);
+    let table = spec.blocks[0].table.as_ref().unwrap();
+    let machine = Machine {
+        spec,
+        table,
+        unreachable: &crate::analysis::unreachable_states(table, "Modes", None),
+    };
+    expect![[r#"
+        ▶ off      ──▶ starting  when start
+          starting ──▶ run       at once
+          run      ┬─▶ paused    when hold
+                   └─▶ failed    when fault < 1
+          paused   ┬─▶ run       when not hold
+                   └─▶ failed    when fault < 1
+          failed   ┬─▶ failed    when x
+                   └─▶ off       when reset
+        ✗ spare    ──▶ off       when reset
+        ✗ is never reached: spare
+    "#]]
+    .assert_eq(&machine.text());
+    let picture = machine.svg(Theme::Light).unwrap();
+    assert_eq!(
+        ["\"unreached\"", "\"band\"", "\"arrow", "&lt;"].map(|part| picture.matches(part).count()),
+        [1, 5, 9, 1]
+    );
+}

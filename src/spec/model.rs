@@ -71,21 +71,21 @@ pub struct Block {
 /// A table of transitions. Its states are named by their indices.
 #[derive(Clone, Debug)]
 pub struct Table {
-    /// Of the signal's name, after `of`.
-    pub subject: Place,
     pub states: Vec<State>,
     /// Empty if it may start in any state.
     pub initial: Vec<usize>,
     pub rows: Vec<Transition>,
     /// The steps at which it holds.
     pub interval: Interval,
+    /// What it demands at each of them.
+    pub rule: Formula,
 }
 
 #[derive(Clone, Debug)]
 pub struct State {
     pub name: String,
-    /// Where the table first names it, if it does.
-    pub place: Option<Place>,
+    /// Where the table first names it, or else where it is declared.
+    pub place: Place,
     /// That the signal has this value.
     pub formula: Formula,
 }

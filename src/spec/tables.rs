@@ -1,9 +1,11 @@
 //! Tables of transitions.
 
+use rustc_hash::FxHashSet;
+
 use super::lower::Lowering;
 use super::value::{Condition, Value, Want};
 use super::{Detail, State, Table, Transition, code};
-use crate::logic::{Formula, Interval, Relation, Sort, Term, Unary, Var};
+use crate::logic::{Formula, Interval, Node, Relation, Sort, Term, Unary, Var};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, ExprKind, Row};
 
@@ -13,6 +15,7 @@ struct Machine {
     table: Table,
     /// For each state, the conditions on which a row leaves it.
     exits: Vec<Vec<Condition>>,
+    named: FxHashSet<usize>,
 }
 
 impl<'a> Lowering<'a> {
@@ -20,6 +23,8 @@ impl<'a> Lowering<'a> {
     pub fn table(&mut self, subject: &'a Expr, rows: &'a [Expr]) -> Option<(Condition, Table)> {
         let mut machine = self.machine(subject)?;
         let mut parts = self.each(rows, |this, row| this.row(&mut machine, row))?;
+        // A finding's first mark is its squiggle, and a row says more than `initially`.
+        parts.sort_by_key(|part| !matches!(part.clause.formula.node(), Node::Unary(..)));
         let span = subject.span;
         let stays = machine.exits.iter().enumerate().map(|(state, exits)| {
             let was_there = self.was_in(&machine, &[state], span)?;
@@ -34,6 +39,11 @@ impl<'a> Lowering<'a> {
         let stays = stays.collect::<Option<_>>()?;
         let stays = self.join(stays, true, span)?;
         parts.push(self.timed(Unary::Always, machine.table.interval, stays, span)?);
+        let rules = parts.iter().filter_map(|part| match part.clause.formula.node() {
+            Node::Unary(Unary::Always, _, rule) => Some(rule.clone()),
+            _ => None,
+        });
+        machine.table.rule = Formula::all(rules);
         let whole = rows.first()?.span.to(rows.last()?.span);
         Some((self.join(parts, true, whole)?, machine.table))
     }
@@ -53,7 +63,7 @@ impl<'a> Lowering<'a> {
         self.spend(names.len(), subject.span)?;
         let state = |(index, name): (usize, &String)| State {
             name: name.clone(),
-            place: None,
+            place: self.symbols[self.by_name[name.as_str()].0].definitions[0],
             formula: Formula::compare(
                 Term::var(var.clone()),
                 Relation::Equal,
@@ -61,13 +71,18 @@ impl<'a> Lowering<'a> {
             ),
         };
         let table = Table {
-            subject: self.place(subject.span),
             states: names.iter().enumerate().map(state).collect(),
             initial: Vec::new(),
             rows: Vec::new(),
+            rule: Formula::constant(true),
             interval: Interval::new(0, self.reach(subject.span)?),
         };
-        Some(Machine { exits: vec![Vec::new(); names.len()], var, table })
+        Some(Machine {
+            exits: vec![Vec::new(); names.len()],
+            named: FxHashSet::default(),
+            var,
+            table,
+        })
     }
 
     fn row(&mut self, machine: &mut Machine, row: &'a Expr) -> Option<Condition> {
@@ -110,7 +125,9 @@ impl<'a> Lowering<'a> {
     fn state(&mut self, machine: &mut Machine, name: &'a Expr) -> Option<usize> {
         let value = self.value(name, Want::Member)?;
         let index = self.position_in(&machine.var, &value, name)?;
-        machine.table.states[index].place.get_or_insert(self.place(name.span));
+        if machine.named.insert(index) {
+            machine.table.states[index].place = self.place(name.span);
+        }
         Some(index)
     }
 

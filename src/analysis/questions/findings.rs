@@ -177,9 +177,13 @@ impl Wording<'_> {
 
     fn named(&self, trigger: &Trigger) -> String {
         let name = &self.block.name;
+        let instance = match &trigger.instances[..] {
+            [] => String::new(),
+            all => format!(", with `{}`,", all.join(", ")),
+        };
         match quotable(&self.spec.text(trigger.place)).filter(|_| trigger.written) {
-            Some(text) => format!("the trigger {text} of `{name}`"),
-            None => format!("this trigger of `{name}`"),
+            Some(text) => format!("the trigger {text} of `{name}`{instance}"),
+            None => format!("this trigger of `{name}`{instance}"),
         }
     }
 

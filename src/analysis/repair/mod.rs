@@ -43,7 +43,7 @@ pub fn repairs(
     clashing: &[Var],
     rest: &Constraints,
 ) -> (Vec<Repair>, Option<Undecided>) {
-    let mut sites = sites(spec, members);
+    let mut sites = sites(spec, members, clashing);
     let unit = threshold_unit(&sites);
     sites.retain(|site| site.clause.formula.vars().iter().any(|var| clashing.contains(var)));
     let formulas = members.iter().flat_map(|&member| spec.blocks[member].formula());

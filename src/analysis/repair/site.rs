@@ -5,7 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::polarity::Polarity;
 use crate::logic::{
-    Binary, Formula, Interval, MAX_HORIZON, Node, Rational, Relation, Step, Term, Unary, number,
+    Binary, Formula, Interval, MAX_HORIZON, Node, Rational, Relation, Step, Term, Unary, Var,
+    number,
 };
 use crate::spec::{Clause, Detail, Meaning, Place, Spec, SymbolId};
 use crate::syntax::limits::deeper;
@@ -28,8 +29,8 @@ pub struct Site<'a> {
 }
 
 /// Every site of the members, the last member's first, since it is likeliest to be new.
-pub fn sites<'a>(spec: &'a Spec, members: &[usize]) -> Vec<Site<'a>> {
-    let mut found: IndexMap<(*const Clause, Number), Site> = IndexMap::new();
+pub fn sites<'a>(spec: &'a Spec, members: &[usize], clashing: &[Var]) -> Vec<Site<'a>> {
+    let mut found: IndexMap<Place, Site> = IndexMap::new();
     let mut opened = FxHashSet::default();
     for &block in members.iter().rev() {
         let mut pending =
@@ -45,14 +46,23 @@ pub fn sites<'a>(spec: &'a Spec, members: &[usize]) -> Vec<Site<'a>> {
                 Detail::Definition(_) | Detail::None => &[],
             };
             for &number in numbers {
-                let site = found.entry((clause, number)).or_insert(Site {
+                let Some(place) = place_of(clause, number) else { continue };
+                let site = found.entry(place).or_insert(Site {
                     block,
                     definition: owner,
                     clause,
                     number,
                     polarity,
                 });
-                if site.polarity != polarity {
+                let clashes = |clause: &Clause| {
+                    clause.formula.vars().iter().any(|var| clashing.contains(var))
+                };
+                if clashes(clause) && !clashes(site.clause) && site.polarity == polarity {
+                    (site.clause, site.number) = (clause, number);
+                }
+                let pulls_alike =
+                    Site { clause, number, polarity, ..*site }.weakening() == site.weakening();
+                if !pulls_alike && !clause.formula.vars().is_empty() {
                     site.polarity = Polarity::Mixed;
                 }
             }
@@ -63,6 +73,18 @@ pub fn sites<'a>(spec: &'a Spec, members: &[usize]) -> Vec<Site<'a>> {
         }
     }
     found.into_values().collect()
+}
+
+/// None if no text stands for it alone. A quantifier or an argument makes many numbers of one text.
+fn place_of(clause: &Clause, number: Number) -> Option<Place> {
+    let span = match (&clause.detail, number) {
+        (Detail::Bounds(bounds), Number::Lower | Number::Upper) => {
+            bounds[usize::from(number == Number::Upper)].span
+        }
+        (Detail::Threshold(threshold), Number::Threshold) => threshold.span,
+        _ => return None,
+    };
+    (span.start < span.end).then_some(Place { file: clause.place.file, span })
 }
 
 fn definition(spec: &Spec, id: SymbolId) -> Option<&Clause> {
@@ -165,28 +187,43 @@ impl Site<'_> {
 
     /// The blocks' formulas with `changed` in place of this site's clause.
     pub fn applied(&self, spec: &Spec, blocks: &[usize], changed: &Formula) -> Vec<Formula> {
+        let value = self.value_in(changed);
         let mut change =
-            Change { spec, old: self.clause, new: changed, definitions: FxHashMap::default() };
+            Change { spec, site: self, new: changed, value, definitions: FxHashMap::default() };
         blocks
             .iter()
             .flat_map(|&block| &spec.blocks[block].body)
             .map(|body| change.of(body))
             .collect()
     }
+
+    /// What this number is in a clause that `with` made.
+    fn value_in(&self, changed: &Formula) -> Option<Rational> {
+        match (changed.node(), self.clause.formula.node(), &self.clause.detail) {
+            (Node::Unary(_, interval, _) | Node::Binary(_, interval, _), ..) => {
+                Some(if self.number == Number::Upper { interval.hi } else { interval.lo }.into())
+            }
+            (Node::Compare(new, _), Node::Compare(old, _), Detail::Threshold(threshold))
+                if new.parts == old.parts =>
+            {
+                let rise = &new.constant - &old.constant;
+                Some(&threshold.value + if threshold.on_right { -rise } else { rise })
+            }
+            _ => None,
+        }
+    }
 }
 
 struct Change<'a> {
     spec: &'a Spec,
-    old: &'a Clause,
+    site: &'a Site<'a>,
     new: &'a Formula,
+    value: Option<Rational>,
     definitions: FxHashMap<SymbolId, Formula>,
 }
 
 impl Change<'_> {
     fn of(&mut self, clause: &Clause) -> Formula {
-        if std::ptr::eq(clause, self.old) {
-            return self.new.clone();
-        }
         if let Detail::Definition(id) = clause.detail
             && let Some(body) = definition(self.spec, id)
         {
@@ -198,15 +235,33 @@ impl Change<'_> {
         }
         let operands =
             Vec::from_iter(clause.children.iter().map(|child| deeper(|| self.of(child))));
-        if operands.is_empty() || operands == clause.formula.node().operands() {
-            return clause.formula.clone();
+        let own = self.renumbered(clause);
+        if operands.is_empty() || operands == own.node().operands() {
+            return own;
         }
         let mut operands = operands.into_iter();
-        Formula::new(
-            clause
-                .formula
-                .node()
-                .map_operands(|old| operands.next().unwrap_or_else(|| old.clone())),
-        )
+        Formula::new(own.node().map_operands(|old| operands.next().unwrap_or_else(|| old.clone())))
+    }
+
+    /// The clause's formula, with the new value wherever the site's text gave it a number.
+    fn renumbered(&self, clause: &Clause) -> Formula {
+        let Some(value) = &self.value else {
+            return if std::ptr::eq(clause, self.site.clause) { self.new } else { &clause.formula }
+                .clone();
+        };
+        let is_it =
+            |number| place_of(clause, number) == place_of(self.site.clause, self.site.number);
+        let mut node = clause.formula.node().clone();
+        match (&mut node, Step::try_from(value.numerator())) {
+            _ if is_it(Number::Threshold) => clause.with_threshold(value),
+            (Node::Unary(_, interval, _) | Node::Binary(_, interval, _), Ok(steps)) => {
+                let ends = [(Number::Lower, interval.lo), (Number::Upper, interval.hi)];
+                let [lo, hi] = ends.map(|(number, old)| if is_it(number) { steps } else { old });
+                *interval = Interval::new(lo, hi);
+                (lo <= hi).then(|| Formula::new(node))
+            }
+            _ => None,
+        }
+        .unwrap_or_else(|| clause.formula.clone())
     }
 }

@@ -5,7 +5,7 @@ use expect_test::{Expect, expect};
 use super::*;
 
 /// Each diagnostic with the text that it marks. A conflict's repairs stand under its first member.
-fn check(text: &str, expected: Expect) {
+pub fn check(text: &str, expected: Expect) {
     let spec = spec(text);
     let report = analysed(&spec, &Solver::default());
     let (mut lines, mut titles) = (String::new(), Vec::new());

@@ -1,6 +1,7 @@
 mod cases;
 mod claims;
 mod conflicts;
+mod constructs;
 mod random;
 
 use super::conflict::Conflict;

@@ -37,6 +37,17 @@ const RULES: &[(&str, &str, &str)] = &[
          Remove `horizon` to see the fault.",
     ),
     (
+        "overlap",
+        "Two rows of a table can apply at once.",
+        "They lead to different states, so the table cannot be followed then. Make their \
+         conditions exclude each other.",
+    ),
+    (
+        "unreachable",
+        "A table never reaches one of its states.",
+        "Add a row that leads there, loosen what prevents it, or remove the state.",
+    ),
+    (
         "tautology",
         "A block holds for every signal.",
         "It demands nothing. Check its comparisons and the declared ranges of its signals.",
