@@ -12,6 +12,7 @@ fn a_repair_changes_the_argument_and_all_that_it_stands_for() {
         requirement B { p and always (v[1] -> held(p, 5)) }",
         expect![[r#"
             conflict [response(p, v[i], 3)]: `A` conflicts with `B`: they clash on `p` and `v[1]` in steps 0 to 3; loosen or remove one of them
+                Change the upper bound `3` to `5` in `A`
                 Change the upper bound `5` to `3` in `B`
             conflict [p]: `B` conflicts with `A`: they clash on `p` and `v[1]` in steps 0 to 3; loosen or remove one of them
         "#]],
@@ -47,9 +48,9 @@ fn rows_that_apply_at_once_are_marked_unless_something_keeps_them_apart() {
     check(
         &format!("{MODES} {table} requirement A {{ next (start and fault) }}"),
         expect![[r#"
-        conflict [initially off]: `T` conflicts with `A`: they clash on `fault`, `m` and `start` in steps 0 to 1; loosen or remove one of them
-        conflict [next (start and fault)]: `A` conflicts with `T`: they clash on `fault`, `m` and `start` in steps 0 to 1; loosen or remove one of them
-    "#]],
+            conflict [off -> run when start]: `T` conflicts with `A`: they clash on `fault`, `m` and `start` in steps 0 to 1; loosen or remove one of them
+            conflict [next (start and fault)]: `A` conflicts with `T`: they clash on `fault`, `m` and `start` in steps 0 to 1; loosen or remove one of them
+        "#]],
     );
 }
 
