@@ -1,4 +1,4 @@
-.PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt
+.PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt test-fret
 .PHONY: bench bench-suite bench-typing bench-analyses
 
 NODE_MODULES = editors/vscode/node_modules/.package-lock.json
@@ -49,6 +49,12 @@ test-rtamt: setup
 	python3 -m pip install --quiet --disable-pip-version-check --upgrade \
 		--target $(TOOLS)/python --requirement tests/rtamt/requirements.txt
 	PYTHONPATH=$(TOOLS)/python python3 tests/rtamt/compare.py "$${CARGO_TARGET_DIR:-target}/debug/stlr"
+
+# FRET is a checkout of NASA's FRET: make test-fret FRET=../fret
+test-fret: setup
+	cargo build --locked
+	python3 tests/fret/compare.py "$${CARGO_TARGET_DIR:-target}/debug/stlr" \
+		$(FRET)/fret-electron/app/parser/semantics.json $(wildcard $(FRET)/caseStudies/*/*.json)
 
 # For example: make bench FOLDER=formulas ARGS="--timeout 10 --peer 'other=other-tool {}'"
 bench: bench-suite bench-typing bench-analyses

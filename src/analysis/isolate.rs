@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::constraints::Constraints;
 use crate::logic::Binary;
 use crate::spec::{Block, Edit, FileId, Meaning, Place, Spec, Symbol, SymbolKind};
-use crate::syntax::{Dialect, Span, Temporal, TokenKind};
+use crate::syntax::ast::{ExprKind, Statement};
+use crate::syntax::{Dialect, Span, Temporal};
 
 /// A self-contained `.stlr` file with just these blocks, their comments and what they need.
 pub fn isolate(spec: &Spec, members: &[usize]) -> String {
@@ -62,23 +63,56 @@ fn declarations(spec: &Spec, blocks: &[&Block]) -> Vec<String> {
     places.into_iter().map(text).collect()
 }
 
-/// A conjunct of a plain file, with the operators that its dialect makes strict written as such.
+/// A conjunct of a plain file, with the operators of its dialect written as a `.stlr` file has them.
 fn plain_text(spec: &Spec, block: &Block) -> String {
     let Place { file, span } = block.place;
     let document = spec.document(file);
-    let mut text = document.slice(span).into_owned();
-    let inside = document
-        .tokens()
-        .filter(|token| span.start <= token.span.start && token.span.end <= span.end);
-    for token in Vec::from_iter(inside).into_iter().rev() {
-        let strict = match token.kind {
-            TokenKind::Temporal(Temporal::Timed(Binary::StrictUntil)) => "sU",
-            TokenKind::Temporal(Temporal::Timed(Binary::StrictRelease)) => "sR",
-            _ => continue,
-        };
-        text.replace_range(token.span.start - span.start..token.span.end - span.start, strict);
+    let Some(item) = document.item_at(span.start + 1) else {
+        return spec.text(block.place).into_owned();
+    };
+    let text = |part: Span| document.slice(item.locate(part));
+    let mut pending = Vec::from_iter(item.statement.iter().flat_map(Statement::roots));
+    let mut edits = Vec::new();
+    while let Some(expr) = pending.pop() {
+        expr.for_each_child(|child| pending.push(child));
+        match &expr.kind {
+            ExprKind::Prefix(applied) => match &*text(applied.0.span) {
+                "H" => edits.push((applied.0.span, "historically".to_owned())),
+                "O" => edits.push((applied.0.span, "once".to_owned())),
+                _ => {}
+            },
+            ExprKind::Temporal(applied) => match (applied.0.kind, &applied.0.interval) {
+                (Temporal::Timed(Binary::StrictUntil), _) => {
+                    edits.push((applied.0.span, "sU".to_owned()))
+                }
+                (Temporal::Timed(Binary::StrictRelease), _) => {
+                    edits.push((applied.0.span, "sR".to_owned()))
+                }
+                (kind @ (Temporal::StrictSince | Temporal::StrictTrigger), Some(interval)) => {
+                    let not = if kind == Temporal::StrictTrigger { "not " } else { "" };
+                    let (lo, hi) = (text(interval.lo.span), text(interval.hi.span));
+                    let width = if hi == "inf" { hi.to_string() } else { format!("{hi} - ({lo})") };
+                    edits.extend([
+                        (Span::at(expr.span.start), format!("({not}once[{lo}, {lo}] ({not}(")),
+                        (applied.0.span.to(interval.span), format!(") since[0, {width}] {not}(")),
+                        (Span::at(expr.span.end), ")))".to_owned()),
+                    ]);
+                }
+                _ => {}
+            },
+            _ => {}
+        }
     }
-    text
+    // An operator comes before those inside it, and the sort is stable.
+    edits.sort_by_key(|(at, _)| *at);
+    let (mut rewritten, mut done) = (String::new(), span.start);
+    for (at, new) in edits.into_iter().map(|(at, new)| (item.locate(at), new)) {
+        if done <= at.start && at.end <= span.end {
+            rewritten += &(document.slice(Span::new(done, at.start)).into_owned() + &new);
+            done = at.end;
+        }
+    }
+    rewritten + &document.slice(Span::new(done, span.end))
 }
 
 /// Edits that comment out the root file's other requirements and assumptions, in order of place.

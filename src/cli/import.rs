@@ -28,6 +28,9 @@ pub struct Args {
     /// Keep what cannot be translated as comments, list it, and succeed
     #[arg(long)]
     partial: bool,
+    /// The component to translate, where a FRET project has several
+    #[arg(long, value_name = "NAME")]
+    component: Option<String>,
 }
 
 impl clap::ValueEnum for Tool {
@@ -41,13 +44,24 @@ impl clap::ValueEnum for Tool {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
+    if args.component.is_some() && args.from != Tool::Fret {
+        return Err(Failure::bad_input("only FRET projects have components; remove --component"));
+    }
     let path = &args.file;
     let source = open(path).and_then(read_source).map_err(|error| unreadable(path, &error))?.text;
-    let options =
-        Options { step: args.step.clone(), horizon: args.horizon.clone(), partial: args.partial };
+    let options = Options {
+        step: args.step.clone(),
+        horizon: args.horizon.clone(),
+        partial: args.partial,
+        component: args.component.clone(),
+    };
     let as_read = || Spec::of_text(path, Document::new(&source, Dialect::Stl));
     let imported = import(args.from, &source, &options).map_err(|errors| {
-        let advice = if args.partial { "" } else { "note: --partial translates the rest\n" };
+        let advice = match import(args.from, &source, &Options { partial: true, ..options.clone() })
+        {
+            Ok(_) => "note: --partial translates the rest, and keeps this as comments\n",
+            Err(_) => "",
+        };
         Failure { exit: Exit::BadInput, text: drawn(&as_read(), &errors) + advice }
     })?;
     if !imported.warnings.is_empty() {

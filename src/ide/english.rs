@@ -86,8 +86,25 @@ impl Reader<'_> {
                 let [p, q] = operands.each_ref().map(|operand| self.enclosed(operand, Origin::Now));
                 let window = |kind| self.window(kind, operator.interval.as_deref(), origin);
                 let (some, all) = (window(Unary::Eventually), window(Unary::Always));
-                let Temporal::Timed(kind) = operator.kind else {
-                    return format!("{all}, {p}, unless at some step of that interval by then {q}");
+                let kind = match operator.kind {
+                    Temporal::Timed(kind) => kind,
+                    Temporal::WeakUntil => {
+                        return format!(
+                            "{all}, {p}, unless at some step of that interval by then {q}"
+                        );
+                    }
+                    Temporal::StrictSince => {
+                        return format!(
+                            "{}, {q}, and at each later step of that interval {p}",
+                            window(Unary::Once)
+                        );
+                    }
+                    Temporal::StrictTrigger => {
+                        return format!(
+                            "{}, {q}, unless at a later step of that interval {p}",
+                            window(Unary::Historically)
+                        );
+                    }
                 };
                 match kind {
                     Binary::Until => format!("{some}, {q}, and up to and including then {p}"),

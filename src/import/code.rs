@@ -116,6 +116,16 @@ impl Code {
         Self::condition(format!("not {}", self.operand()), Level::Not)
     }
 
+    /// Its negation, without `not not`.
+    pub fn complement(self) -> Self {
+        let Some(operand) = self.text.strip_prefix("not ").filter(|_| self.level == Level::Not)
+        else {
+            return self.negated();
+        };
+        let is_atom = operand.starts_with('(') || !operand.contains(' ');
+        Self::condition(operand.to_owned(), if is_atom { Level::Atom } else { Level::Timed })
+    }
+
     /// Applies an operator such as `always[0, 5]`.
     pub fn under(self, operator: &str) -> Self {
         Self::condition(format!("{operator} {}", self.operand()), Level::Timed)

@@ -6,6 +6,7 @@
 mod breach;
 mod c2po;
 mod code;
+mod fret;
 mod grammar;
 mod lexer;
 mod names;
@@ -62,6 +63,7 @@ fn checked(tool: Tool, source: &str, options: &Options) -> Result<(Draft, Docume
         Tool::Breach => breach::translate,
         Tool::Rtamt => rtamt::translate,
         Tool::C2po => c2po::translate,
+        Tool::Fret => fret::translate,
     };
     let mut rejected = Rejected::default();
     for _ in 0..MOST_TRIES {

@@ -9,6 +9,8 @@ pub struct Options {
     pub horizon: Option<Horizon>,
     /// Keeps what cannot be translated as comments, and does not fail.
     pub partial: bool,
+    /// Which of a FRET project's components to translate.
+    pub component: Option<String>,
 }
 
 #[derive(Clone, Debug)]

@@ -113,6 +113,10 @@ impl<'a> Output<'a> {
         self.additions.push('\n');
     }
 
+    pub fn include_patterns(&mut self) {
+        self.additions.insert_str(0, "include \"std\"\n\n");
+    }
+
     /// The name of a formula that holds at step 0 alone.
     pub fn first_step(&mut self) -> Code {
         if let Some(name) = &self.first_step {
@@ -208,14 +212,17 @@ impl<'a> Output<'a> {
             self.comments.pop_front();
         }
         self.start_line(origin);
-        self.keep_as_comment(origin, &self.source[origin.range()], refusal);
+        let lines =
+            self.source[origin.range()].split(['\n', '\r']).filter(|line| !line.trim().is_empty());
+        let comment = String::from_iter(lines.map(|line| format!("// {}\n", line.trim_end())));
+        self.keep_as_comment(origin, &comment, refusal);
     }
 
-    pub fn keep_as_comment(&mut self, origin: Span, text: &str, refusal: Refusal) {
+    /// Writes why something is refused, and then the comment that stands for it.
+    pub fn keep_as_comment(&mut self, origin: Span, comment: &str, refusal: Refusal) {
         let reasons = IndexSet::<&str>::from_iter(refusal.0.iter().map(|(_, why)| &**why));
         let reasons = reasons.iter().map(|why| wrapped("//", &format!("Left out: {why}.")));
-        let comment = String::from_iter(reasons) + &commented("//", text);
-        self.append(origin, comment.trim_end());
+        self.append(origin, (String::from_iter(reasons) + comment).trim_end());
         self.draft.refusals.extend(refusal.0);
     }
 
@@ -269,12 +276,6 @@ impl<'a> Output<'a> {
         self.draft.origins.iter_mut().for_each(|(start, _)| *start += head.len());
         Ok(Draft { text: head + &self.draft.text, ..self.draft })
     }
-}
-
-/// Each line of a text that has any words, after a comment's mark.
-pub fn commented(mark: &str, text: &str) -> String {
-    let lines = text.split(['\n', '\r']).filter(|line| !line.trim().is_empty());
-    lines.map(|line| format!("{mark} {}\n", line.trim_end())).collect()
 }
 
 /// A paragraph in comment lines. The first starts with `mark`, and the others line up with it.

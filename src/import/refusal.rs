@@ -13,6 +13,11 @@ impl Refusal {
     pub fn new(span: Span, message: impl Into<String>) -> Self {
         Self(vec![(span, message.into())])
     }
+
+    /// Names in each message what it is about.
+    pub fn about(self, subject: &str) -> Self {
+        Self(self.0.into_iter().map(|(span, why)| (span, format!("`{subject}`: {why}"))).collect())
+    }
 }
 
 pub fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {

@@ -224,12 +224,34 @@ impl<'a> Lowering<'a> {
                 let either = self.compose(vec![p, q.clone()], span, Formula::any)?;
                 (Binary::StrictRelease, vec![q, either])
             }
+            Temporal::StrictSince => return self.strict_since(operands?, interval, span),
+            Temporal::StrictTrigger => {
+                let not = |this: &mut Self, p| this.compose(vec![p], span, |f| !f[0].clone());
+                let negated = operands?.into_iter().map(|p| not(self, p)).collect::<Option<_>>()?;
+                let since = self.strict_since(negated, interval, span)?;
+                return not(self, since);
+            }
         };
         let mut condition = self.compose(operands, span, |f| {
             Formula::binary(kind, interval, f[0].clone(), f[1].clone())
         })?;
         condition.clause.detail = detail;
         Some(condition)
+    }
+
+    /// MLTL's `p S[a, b] q` is `once[a, a] (p since[0, b - a] q)`.
+    fn strict_since(
+        &mut self,
+        operands: Vec<Condition>,
+        interval: Interval,
+        span: Span,
+    ) -> Option<Condition> {
+        let (width, delay) =
+            (Interval::new(0, interval.width()), Interval::new(interval.lo, interval.lo));
+        let since = self.compose(operands, span, |f| {
+            Formula::binary(Binary::Since, width, f[0].clone(), f[1].clone())
+        })?;
+        self.compose(vec![since], span, |f| Formula::unary(Unary::Once, delay, f[0].clone()))
     }
 
     /// `next(..)` and `prev(..)`, of a term or of a formula.

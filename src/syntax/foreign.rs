@@ -5,18 +5,19 @@ pub enum Tool {
     Breach,
     Rtamt,
     C2po,
+    Fret,
 }
 
 impl Tool {
-    pub const ALL: [Self; 3] = [Self::C2po, Self::Breach, Self::Rtamt];
+    pub const ALL: [Self; 4] = [Self::Fret, Self::C2po, Self::Breach, Self::Rtamt];
 
     pub fn name(self) -> &'static str {
-        ["Breach", "RTAMT", "C2PO"][self as usize]
+        ["Breach", "RTAMT", "C2PO", "FRET"][self as usize]
     }
 
     /// As `stlr import --from` spells it.
     pub fn flag(self) -> &'static str {
-        ["breach", "rtamt", "c2po"][self as usize]
+        ["breach", "rtamt", "c2po", "fret"][self as usize]
     }
 
     /// The tool that a text which has syntax errors was most likely written for.
@@ -25,9 +26,14 @@ impl Tool {
             Self::Breach => is_breach,
             Self::Rtamt => is_rtamt,
             Self::C2po => is_c2po,
+            Self::Fret => is_fret,
         };
         Self::ALL.into_iter().find(|tool| text.split(['\n', '\r']).map(str::trim).any(marks(tool)))
     }
+}
+
+fn is_fret(line: &str) -> bool {
+    line.contains("\"fulltext\":")
 }
 
 fn is_c2po(line: &str) -> bool {

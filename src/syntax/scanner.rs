@@ -8,7 +8,7 @@ use super::lexer::{self, LOOKAHEAD};
 use super::{
     Dialect, Function, Keyword, Particle, Prefix, Temporal, Token, TokenKind as Kind, Unit,
 };
-use crate::logic::Binary;
+use crate::logic::{Binary, Unary};
 
 /// How many tokens are read in search of what tells a keyword from a name.
 const FARTHEST: usize = 100;
@@ -214,7 +214,7 @@ impl<'a> Scanner<'a> {
         if let Some(kind) = Kind::reserved(word) {
             return kind.is_connective();
         }
-        Kind::contextual(word).is_some_and(Kind::is_connective)
+        self.contextual(token).is_some_and(Kind::is_connective)
             && self.after(token).is_some_and(|next| match next.kind {
                 Kind::OpenSquare => true,
                 _ if next.starts_line => false,
@@ -435,7 +435,7 @@ impl<'a> Scanner<'a> {
         {
             return Kind::Function(function);
         }
-        match Kind::contextual(word) {
+        match self.contextual(token) {
             Some(Kind::Temporal(operator)) if self.after_operand() => {
                 Kind::Temporal(match (self.dialect, word) {
                     (Dialect::Mltl, "U") => Temporal::Timed(Binary::StrictUntil),
@@ -448,6 +448,19 @@ impl<'a> Scanner<'a> {
             }
             _ => Kind::Name,
         }
+    }
+
+    /// MLTL also has letters for the past, which are operators only before an interval.
+    fn contextual(&self, token: Token) -> Option<Kind> {
+        let past = match self.text(token) {
+            "H" => Kind::Prefix(Prefix::Timed(Unary::Historically)),
+            "O" => Kind::Prefix(Prefix::Timed(Unary::Once)),
+            "S" => Kind::Temporal(Temporal::StrictSince),
+            "T" => Kind::Temporal(Temporal::StrictTrigger),
+            word => return Kind::contextual(word),
+        };
+        let has_interval = || self.after(token).is_some_and(|next| next.kind == Kind::OpenSquare);
+        (self.dialect == Dialect::Mltl && has_interval()).then_some(past)
     }
 
     fn may_end_formula_before(&self, next: Token) -> bool {

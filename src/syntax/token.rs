@@ -112,6 +112,9 @@ pub enum Prefix {
 pub enum Temporal {
     Timed(Binary),
     WeakUntil,
+    /// MLTL's `S`, whose left side holds only inside the interval, and its dual `T`.
+    StrictSince,
+    StrictTrigger,
 }
 
 /// `next(..)` and `prev(..)` take a term or a formula.

@@ -105,6 +105,13 @@ fn each_conjunct_of_a_plain_file_is_a_requirement() {
         formulas("a U[0,1] b R[0,1] c", Dialect::Mltl),
         formulas("a sU[0,1] b sR[0,1] c", Dialect::Stl)
     );
+    assert_eq!(
+        formulas("H[0,1] S | O[1,2] O S[1,3] H\nS T[0,2] T", Dialect::Mltl),
+        formulas(
+            "historically[0,1] S | once[1,1] (once[1,2] O since[0,2] H)\n!once[0,0] (!S since[0,2] !T)",
+            Dialect::Stl
+        )
+    );
 }
 
 #[test]

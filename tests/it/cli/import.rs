@@ -50,3 +50,29 @@ fn one_specification_of_the_cubesat_makes_five_vacuous() {
         assert!(found["message"].as_str().unwrap().contains("`SPEC3`"), "{found}");
     }
 }
+
+#[test]
+fn a_partial_import_lists_what_it_leaves_out_and_succeeds() {
+    let source = "odd := sin(x[t]) > 0\nsame := sign(x[t]) == -1 and x[t] > 0";
+    pipe("import --from breach -", source).exits(2).says("--partial");
+    let run = pipe("import --from breach --partial -", source).exits(0);
+    assert!(run.stderr.contains("<stdin>:1:8") && run.stdout.contains("// odd := sin"));
+    pipe("sat -", run.stdout).exits(1);
+}
+
+#[test]
+fn every_component_of_the_public_fret_projects_is_imported() {
+    let Some(folder) = shared("real-files/fret") else { return };
+    for name in ["fsm", "liquid_mixer", "lpc_mini", "lpc_full"] {
+        let source = fs::read(folder.join(format!("{name}.json"))).unwrap();
+        pipe("fmt --check -", pipe("import --from fret -", source).exits(0).stdout).exits(0);
+    }
+    let source = fs::read(folder.join("lmcps.json")).unwrap();
+    let list = pipe("import --from fret -", &source).exits(2).stderr;
+    let names = list.lines().next().unwrap().split('`').skip(3).step_by(2);
+    let blocks = Vec::from_iter(names.map(|name| {
+        let run = pipe(&format!("import --from fret --partial --component {name} -"), &source);
+        run.exits(0).stdout.matches("\nrequirement \"").count()
+    }));
+    assert!(blocks.len() == 13 && blocks.iter().sum::<usize>() >= 57, "{blocks:?}");
+}

@@ -34,6 +34,16 @@ fn an_isolated_plain_file_keeps_its_names_and_its_meaning() {
 }
 
 #[test]
+fn the_past_operators_of_mltl_are_isolated_with_their_meaning() {
+    let text = "G[4,4] (H[0,0] p S[1,2] q T[0,0] p S[0,0] r)\nG[4,4] !O[0,0] r";
+    let folder = Folder::with(&[("a.mltl", text)]);
+    folder.write("b.stlr", folder.run("isolate a.mltl").exits(1).stdout);
+    folder.run("sat b.stlr").exits(1);
+    let text = "G[4,4] (p S[1,2] q T[1,1] r)\nG[3,3] !r";
+    pipe("sat -", pipe("isolate - --mltl", text).exits(1).stdout).exits(1);
+}
+
+#[test]
 fn a_witness_for_a_block_fires_its_trigger_and_passes_the_monitor() {
     let folder = Folder::with(&[("a.stlr", RESPONSE)]);
     let marks =
