@@ -5,18 +5,19 @@
 use super::cell::Cell;
 use super::series::{Margin, Series};
 use super::trace::Trace;
-use crate::logic::{FOREVER, Part, Rational, Relation, Sort, Step, Term};
+use crate::logic::{FOREVER, Interval, Part, Rational, Relation, Sort, Step, Term};
 
 /// Far more than the rounding error of any term, as a part of its magnitude.
 const DOUBT: f64 = 1e-9;
 /// No factor's magnitude counts as less, which covers what underflow loses.
 const TINY: f64 = 1e-100;
 
-pub fn compare(trace: &Trace, term: &Term, relation: Relation) -> Series<Margin> {
+/// Outside `steps` the margins are those of its nearest end.
+pub fn compare(trace: &Trace, term: &Term, relation: Relation, steps: Interval) -> Series<Margin> {
     // The distance between two values of an enumeration means nothing.
     let numeric = term.reads().iter().any(|read| matches!(read.var.sort, Sort::Int | Sort::Real));
-    let (mut sum, mut margins, mut step) = (Sum::new(trace, term), Series::default(), 0);
-    while step != FOREVER {
+    let (mut sum, mut margins, mut step) = (Sum::new(trace, term), Series::default(), steps.lo);
+    while step != FOREVER && step <= steps.hi {
         let Estimate { value, magnitude, next } = sum.move_to(step);
         let (order, size) = if value.abs() > magnitude * DOUBT {
             (value.total_cmp(&0.0), value)
@@ -25,7 +26,8 @@ pub fn compare(trace: &Trace, term: &Term, relation: Relation) -> Series<Margin>
             (exact.cmp(&Rational::ZERO), exact.to_f64().value())
         };
         let size = if numeric { size } else { f64::INFINITY };
-        margins.set_from(step, Margin::new(relation.accepts(order), size));
+        let start = if step == steps.lo { 0 } else { step };
+        margins.set_from(start, Margin::new(relation.accepts(order), size));
         step = next;
     }
     margins

@@ -51,7 +51,8 @@ impl Cell {
     pub fn number(text: &str, decimal_comma: bool) -> Result<Self, String> {
         let point = if decimal_comma { b',' } else { b'.' };
         let other = || Some(Self::Other(long(&text.replace('−', "-"), point.into())?.into()));
-        let read = Self::short(text.as_bytes(), point).or_else(other);
+        let grouped = || Self::short(ungrouped(text, point.into())?.as_bytes(), point);
+        let read = Self::short(text.as_bytes(), point).or_else(other).or_else(grouped);
         read.ok_or_else(|| Self::advice(text, decimal_comma).to_owned())
     }
 
@@ -135,6 +136,18 @@ impl Cell {
             Self::Other(ref number) => number.to_f64().value(),
         }
     }
+}
+
+/// A number without its thousands separators, if they cannot mark decimals.
+fn ungrouped(text: &str, point: char) -> Option<String> {
+    let (whole, fraction) =
+        text.split_once(point).map_or((text, None), |(whole, rest)| (whole, Some(rest)));
+    let separator = whole.chars().find(|c| ",.' \u{a0}\u{202f}".contains(*c))?;
+    let groups = Vec::from_iter(whole.trim_start_matches(['-', '+']).split(separator));
+    let is_clear = fraction.is_some() || groups.len() > 2 || !matches!(separator, ',' | '.');
+    let is_regular =
+        (1..=3).contains(&groups[0].len()) && groups[1..].iter().all(|group| group.len() == 3);
+    (is_clear && is_regular).then(|| whole.replace(separator, "") + &text[whole.len()..])
 }
 
 /// Any decimal or fraction within the limit.

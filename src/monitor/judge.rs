@@ -1,7 +1,7 @@
 //! The verdict on a formula.
 
-use super::looping::Extent;
 use super::margins::{Future, Margins};
+use super::reach::{Extent, deciding_from};
 use super::series::Margin;
 use super::trace::Trace;
 use crate::logic::{FOREVER, Formula, Interval, MAX_HORIZON, Node, Step, Unary, Var};
@@ -34,13 +34,8 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
     // One conjunct at a time, so that only its margins are in memory.
     let (mut outcome, mut best, mut worst) =
         (Outcome::Satisfied, Margin::certain(true), Margin::certain(true));
-    let (mut pending, mut due) = (vec![formula], Vec::new());
-    let mut seen = rustc_hash::FxHashSet::default();
-    while let Some(part) = pending.pop() {
-        if let Node::And(parts) = part.node() {
-            pending.extend(parts.iter().filter(|part| seen.insert(*part)));
-            continue;
-        }
+    let mut due = Vec::new();
+    for part in conjuncts(formula) {
         let unrolled = trace.cycle.and_then(|cycle| {
             let Extent { widest, end } = Extent::of(part, cycle);
             let unrolled = || trace.unrolled(part.vars(), cycle, end);
@@ -51,7 +46,7 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
         let is_held = hold_last && trace.cycle.is_none();
         let complete = unrolled.is_some() || is_held || part.horizon() <= trace.end;
         let future = if complete { Future::LastRowHolds } else { Future::Best };
-        let mut margins = Margins::new(recorded, widest);
+        let mut margins = Margins::new(recorded, widest, Interval::new(0, part.horizon()));
         let upper = margins.at_start(part, future);
         best = best.min(upper);
         if !upper.holds() {
@@ -61,16 +56,17 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
             outcome = outcome.min(Outcome::Violated(step));
             continue;
         }
-        let lower = if complete { upper } else { margins.at_start(part, Future::Worst) };
-        worst = worst.min(lower);
-        if lower.holds() {
+        let is_open = !complete && trace.cycle.is_none();
+        if let Some((from, operand)) = invariant(part).filter(|_| is_open) {
+            outcome = outcome.min(Outcome::HoldsSoFar);
+            due.extend(due_since(operand, from, trace));
             continue;
         }
-        if trace.cycle.is_none() && holds_so_far(part, &mut margins) {
-            outcome = outcome.min(Outcome::HoldsSoFar);
-            due.extend(due_since(part, &mut margins).filter(|step| *step <= trace.end));
-        } else {
-            outcome = outcome.min(Outcome::Inconclusive);
+        let lower = if complete { upper } else { margins.at_start(part, Future::Worst) };
+        worst = worst.min(lower);
+        if !lower.holds() {
+            let so_far = is_open && margins.at_start(part, Future::SoFar).holds();
+            outcome = outcome.min(if so_far { Outcome::HoldsSoFar } else { Outcome::Inconclusive });
         }
     }
     let margin = if outcome == Outcome::Satisfied { worst } else { best };
@@ -78,22 +74,60 @@ pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
     Finding { outcome, margin: margin.size(), due_since }
 }
 
-/// For a formula that is not violated. An outer `always` needs no more work.
-fn holds_so_far<'a>(formula: &'a Formula, margins: &mut Margins<'a>) -> bool {
-    matches!(formula.node(), Node::Unary(Unary::Always, Interval { hi: FOREVER, .. }, _))
-        || margins.at_start(formula, Future::SoFar).holds()
+/// The first violation of a formula with endless operators that holds if they end at `horizon`.
+/// It spares the work on the steps that are known to be sound.
+pub fn violation_after(
+    horizon: Step,
+    formula: &Formula,
+    trace: &Trace,
+    hold_last: bool,
+) -> Option<Step> {
+    let violation = |part: &Formula| match invariant(part) {
+        Some((from, operand)) if trace.cycle.is_none() && operand.horizon() != FOREVER => {
+            let future = if hold_last { Future::LastRowHolds } else { Future::Best };
+            let from = from.max(horizon + 1);
+            Margins::new(trace, FOREVER, deciding_from(operand, from))
+                .of(operand, future)
+                .first_false(from)
+        }
+        _ => match monitor(part, trace, hold_last).outcome {
+            Outcome::Violated(step) => Some(step),
+            _ => None,
+        },
+    };
+    conjuncts(formula).filter(|part| part.horizon() == FOREVER).filter_map(violation).min()
+}
+
+fn conjuncts(formula: &Formula) -> impl Iterator<Item = &Formula> {
+    let (mut pending, mut seen) = (vec![formula], rustc_hash::FxHashSet::default());
+    std::iter::from_fn(move || {
+        loop {
+            let part = pending.pop()?;
+            let Node::And(parts) = part.node() else { return Some(part) };
+            pending.extend(parts.iter().filter(|part| seen.insert(*part)));
+        }
+    })
+}
+
+/// The first step and the operand of an endless `always`.
+fn invariant(formula: &Formula) -> Option<(Step, &Formula)> {
+    match formula.node() {
+        Node::Unary(Unary::Always, Interval { lo, hi: FOREVER }, operand) => Some((*lo, operand)),
+        _ => None,
+    }
 }
 
 /// A value at a later step is no response, so only a temporal operator makes one due.
-fn due_since<'a>(formula: &'a Formula, margins: &mut Margins<'a>) -> Option<Step> {
-    let Node::Unary(Unary::Always, interval, operand) = formula.node() else { return None };
+fn due_since(operand: &Formula, from: Step, trace: &Trace) -> Option<Step> {
     let looks_ahead = |part: &&Formula| {
         let operands = part.node().operands();
         !operands.is_empty() && operands.iter().all(|operand| operand.horizon() < part.horizon())
             || part.horizon() == FOREVER
     };
     Formula::bottom_up([operand]).into_iter().find(looks_ahead)?;
-    margins.of(operand, Future::SoFar).first_false(interval.lo)
+    let from = from.max(trace.end - operand.horizon());
+    let mut margins = Margins::new(trace, FOREVER, deciding_from(operand, from));
+    margins.of(operand, Future::SoFar).first_false(from).filter(|step| *step <= trace.end)
 }
 
 /// Checks that every recorded value of a signal lies in its declared range, if it has one.

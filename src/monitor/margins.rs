@@ -61,12 +61,14 @@ pub struct Margins<'a> {
     trace: &'a Trace,
     /// Future intervals are cut to this width.
     widest: Step,
+    /// Comparisons at other steps are not worked out, since they do not matter.
+    steps: Interval,
     known: FxHashMap<Key<'a>, Series<Margin>>,
 }
 
 impl<'a> Margins<'a> {
-    pub fn new(trace: &'a Trace, widest: Step) -> Self {
-        Self { trace, widest, known: FxHashMap::default() }
+    pub fn new(trace: &'a Trace, widest: Step, steps: Interval) -> Self {
+        Self { trace, widest, steps, known: FxHashMap::default() }
     }
 
     /// The margin at step 0, for which an outer `always` needs no sliding window.
@@ -126,7 +128,7 @@ impl<'a> Margins<'a> {
             Node::Compare(term, relation) => {
                 let changing = term.reads().into_iter().filter(|read| !read.var.fixed);
                 let reach = changing.map(|read| read.offset).max();
-                self.recorded(atom::compare(self.trace, term, *relation), reach, future)
+                self.recorded(atom::compare(self.trace, term, *relation, self.steps), reach, future)
             }
             Node::Not(operand) => negated(operand).not(),
             Node::And(parts) => parts.iter().fold(constant(true), |all, part| all.and(of(part))),

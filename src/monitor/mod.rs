@@ -5,8 +5,8 @@ mod cell;
 mod dialect;
 mod header;
 mod judge;
-mod looping;
 mod margins;
+mod reach;
 mod read;
 mod series;
 mod table;
@@ -18,6 +18,6 @@ mod trace;
 mod tests;
 
 pub use dialect::Dialect;
-pub use judge::{Finding, Outcome, monitor, monitor_range};
+pub use judge::{Finding, Outcome, monitor, monitor_range, violation_after};
 pub use table::TraceError;
 pub use trace::Trace;

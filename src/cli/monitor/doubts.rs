@@ -1,9 +1,11 @@
 //! Warnings that a verdict rests on something which the user may not have meant.
 
 use super::results::{Row, findings, verdict};
-use crate::logic::FOREVER;
-use crate::monitor::{Outcome, Trace};
-use crate::spec::{Clock, Spec};
+use crate::analysis::Constraints;
+use crate::cli::parallel;
+use crate::logic::{FOREVER, Formula};
+use crate::monitor::{Outcome, Trace, violation_after};
+use crate::spec::Spec;
 
 /// A longer trace is not read again to try other units.
 const MOST_ROWS: usize = 100_000;
@@ -12,6 +14,7 @@ const MOST_NAMES: usize = 5;
 pub struct Doubts<'a> {
     pub spec: &'a Spec,
     pub trace: &'a Trace,
+    /// One for each requirement and assumption.
     pub rows: &'a [Row],
     pub hold: bool,
 }
@@ -32,7 +35,7 @@ impl Doubts<'_> {
         }
         [("s", "seconds"), ("ms", "milliseconds")].into_iter().find_map(|(unit, word)| {
             let trace = in_unit(unit).filter(|trace| unit == "s" || !trace.is_resampled)?;
-            let changes = self.changes(self.spec, &trace)?;
+            let changes = self.changes(&trace)?;
             Some(format!(
                 "the times were read as steps, but {changes} if they are {word}; pass --time-unit \
                  {unit} or --time-unit steps"
@@ -48,8 +51,16 @@ impl Doubts<'_> {
 
     fn horizon(&self) -> Option<String> {
         let goes_on = |horizon: &_| self.trace.end > *horizon || self.trace.cycle.is_some();
-        let horizon = self.spec.clock().at(self.spec.horizon.filter(goes_on)?);
-        let changes = self.changes(&self.spec.without_horizon()?, self.trace)?;
+        let (last, endless) = (self.spec.horizon.filter(goes_on)?, self.spec.without_horizon()?);
+        let mut changes = Vec::new();
+        let blocks = Vec::from_iter(Constraints::of(&endless).formulas.into_iter().zip(self.rows));
+        let violated = |(formula, row): &(Formula, &Row)| {
+            let step = (!is_violated(row))
+                .then(|| violation_after(last, formula, self.trace, self.hold))??;
+            Some(self.describe(&row.0, Outcome::Violated(step)))
+        };
+        parallel::in_order(&blocks, violated, |change| changes.extend(change));
+        let (horizon, changes) = (self.spec.clock().at(last), listed(changes)?);
         Some(format!(
             "the rows past the horizon of {horizon} were not judged, and with them {changes}; \
              remove `horizon` to judge the whole trace"
@@ -57,28 +68,33 @@ impl Doubts<'_> {
     }
 
     /// The blocks that become violated, or cease to be, in another reading.
-    fn changes(&self, spec: &Spec, trace: &Trace) -> Option<String> {
-        let others = findings(spec, trace, self.hold);
-        let is_violated = |row: &Row| matches!(row.1.outcome, Outcome::Violated(_));
-        let changed = others.iter().filter(|other| {
-            let is_changed = |row: &Row| row.0 == other.0 && is_violated(row) != is_violated(other);
-            other.1.outcome != Outcome::Inconclusive && self.rows.iter().any(is_changed)
+    fn changes(&self, trace: &Trace) -> Option<String> {
+        let others = findings(self.spec, trace, self.hold);
+        let changed = others.iter().zip(self.rows).filter(|(other, row)| {
+            other.1.outcome != Outcome::Inconclusive && is_violated(other) != is_violated(row)
         });
-        let mut changes = Vec::from_iter(changed.map(|row| describe(row, &spec.clock())));
-        if changes.len() > MOST_NAMES {
-            let more = changes.drain(MOST_NAMES..).count();
-            changes.push(format!("{more} more verdicts change"));
+        listed(changed.map(|((name, finding), _)| self.describe(name, finding.outcome)).collect())
+    }
+
+    fn describe(&self, name: &str, outcome: Outcome) -> String {
+        match outcome {
+            Outcome::Violated(step) if step != FOREVER => {
+                format!("`{name}` is violated at {}", self.spec.clock().at(step))
+            }
+            Outcome::HoldsSoFar => format!("`{name}` holds so far"),
+            outcome => format!("`{name}` is {}", verdict(outcome)),
         }
-        (!changes.is_empty()).then(|| changes.join(" and "))
     }
 }
 
-fn describe((name, finding): &Row, clock: &Clock) -> String {
-    match finding.outcome {
-        Outcome::Violated(step) if step != FOREVER => {
-            format!("`{name}` is violated at {}", clock.at(step))
-        }
-        Outcome::HoldsSoFar => format!("`{name}` holds so far"),
-        outcome => format!("`{name}` is {}", verdict(outcome)),
+fn is_violated((_, finding): &Row) -> bool {
+    matches!(finding.outcome, Outcome::Violated(_))
+}
+
+fn listed(mut changes: Vec<String>) -> Option<String> {
+    if changes.len() > MOST_NAMES {
+        let more = changes.drain(MOST_NAMES..).count();
+        changes.push(format!("{more} more verdicts change"));
     }
+    (!changes.is_empty()).then(|| changes.join(" and "))
 }

@@ -119,7 +119,10 @@ impl<'a> Fret<'a> {
             let sentence = one_line(&requirement.sentence.value);
             output.append(origin, "\n");
             match block {
-                None => output.append(origin, &words("//", &format!("{id} has no sentence."))),
+                None => {
+                    output.warn(origin, format!("`{id}` has no sentence, so it demands nothing"));
+                    output.append(origin, &words("//", &format!("{id}:")));
+                }
                 Some(Ok(block)) => output.append(origin, &(words("///", &sentence) + &block)),
                 Some(Err(refusal)) => output.keep_as_comment(
                     origin,

@@ -282,6 +282,7 @@ fn a_project_becomes_a_file_to_edit() {
         // - These types are inferred from use: bool `filling`.
         // - These roles are inferred, since what a response constrains is taken for an output and all else
         //   for an input: input `filling`. Realizability depends on them.
+        // - `P` has no sentence, so it demands nothing.
 
         include "std"
 
@@ -311,7 +312,7 @@ fn a_project_becomes_a_file_to_edit() {
             always (seen <-> (if first_step then false else prev(seen) or level > 99))
         }
 
-        // P has no sentence.
+        // P:
 
         /// upon high the pump shall within 2 seconds satisfy !motor.on
         ///

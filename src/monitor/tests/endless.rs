@@ -1,7 +1,8 @@
 //! Operators with no end, on traces that end and on traces that loop.
 
+use super::semantics::{random_signal, recorded};
 use super::*;
-use crate::logic::{FOREVER, Interval, Node};
+use crate::logic::{FOREVER, Interval, Node, Unary};
 use crate::signal::{Cycle, Evaluator, Signal, Track};
 use crate::solver::testing::{Generator, seeds};
 use crate::spec::{Disk, Spec};
@@ -49,6 +50,26 @@ fn opened(formula: &Formula, generator: &mut Generator) -> Formula {
         *interval = Interval::new(interval.lo, FOREVER);
     }
     Formula::new(node)
+}
+
+#[test]
+fn skipping_the_steps_up_to_a_horizon_finds_the_same_violation() {
+    let mut found = 0;
+    for seed in seeds(300) {
+        let generator = &mut Generator { extended: true, numbers: true, ..Generator::new(seed) };
+        let (operand, horizon) = (generator.formula(2), generator.rng.i64(0..25));
+        let always =
+            |from| Formula::unary(Unary::Always, Interval::new(from, FOREVER), operand.clone());
+        let signal = random_signal(&operand, &Signal::default(), 0, generator);
+        let trace = recorded(&operand, &signal, 19);
+        let expected = match monitor(&always(horizon + 1), &trace, false).outcome {
+            Outcome::Violated(step) => Some(step),
+            _ => None,
+        };
+        assert_eq!(violation_after(horizon, &always(0), &trace, false), expected, "{seed}");
+        found += usize::from(expected.is_some());
+    }
+    assert!(found > 50, "{found}");
 }
 
 #[test]

@@ -72,6 +72,18 @@ fn given_names_stand_for_a_header_or_replace_one() {
 }
 
 #[test]
+fn thousands_are_read_where_they_can_be_nothing_else() {
+    let x = &vars()[..1];
+    let value =
+        |cell: &str| Some(read(&format!("x;y\n{cell};0"), x).ok()?.columns[&x[0]].at(0).rounded());
+    for cell in ["1,280.5", "1.280,5", "1 280,5", "1'280.5"] {
+        assert_eq!(value(cell), Some(1280.5), "{cell}");
+    }
+    assert_eq!(value("-1,000,000"), Some(-1e6));
+    assert_eq!(["1,280", "12,80.5", "1 28"].map(value), [None; 3]);
+}
+
+#[test]
 fn a_fast_log_is_sampled_at_the_steps_and_says_so() {
     let rows = String::from_iter((0..=20).map(|i| format!("{},{i},0,idle\n", 10 * i)));
     let text = format!("time (ms),x,on,mode\n{rows}");

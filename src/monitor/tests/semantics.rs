@@ -7,7 +7,7 @@ use crate::signal::{Evaluator, Signal, Track};
 use crate::solver::testing::{Generator, reference, seeds};
 
 /// Keeps `start` up to `from`, and changes at random in the twenty steps after.
-fn random_signal(
+pub fn random_signal(
     formula: &Formula,
     start: &Signal,
     from: Step,
@@ -27,7 +27,7 @@ fn random_signal(
 }
 
 /// The signal's changes up to `end`, as a trace that ends there.
-fn recorded(formula: &Formula, signal: &Signal, end: Step) -> Trace {
+pub fn recorded(formula: &Formula, signal: &Signal, end: Step) -> Trace {
     let (signal, vars, clock) = (signal.clone(), formula.vars().to_vec(), Clock::default());
     let table = crate::render::csv(&Example {
         signal,

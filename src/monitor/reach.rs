@@ -1,13 +1,12 @@
-//! How much of a trace that loops for ever decides a formula.
-//!
-//! The margins of every sub-formula repeat with the loop once its past operators see only the loop.
-//! So no future operator need look further than one round past that step.
+//! How much of a trace decides a formula.
 
 use rustc_hash::FxHashMap;
 
 use crate::logic::{Binary, FOREVER, Formula, Interval, Node, Step, Unary};
 use crate::signal::Cycle;
 
+/// On a trace that loops, the margins of every sub-formula repeat once its past operators see only
+/// the loop. So no future operator need look further than one round past that step.
 pub struct Extent {
     /// No future interval need be wider than this.
     pub widest: Step,
@@ -28,6 +27,11 @@ impl Extent {
             end: depth(formula, 1, |interval| interval.hi.min(interval.lo.saturating_add(widest))),
         }
     }
+}
+
+/// The steps whose atoms decide the formula from `step` on.
+pub fn deciding_from(formula: &Formula, step: Step) -> Interval {
+    Interval::new((step.max(0) - depth(formula, -1, |interval| interval.hi)).max(0), FOREVER)
 }
 
 /// The furthest that nested operators look in one direction of time, 1 or -1.
