@@ -33,7 +33,10 @@ fuzz_target!(|bytes: &[u8]| {
     let Ok(decoded) = read_source(bytes) else { return };
     assert_eq!(decoded.encoding.encode(&decoded.text), bytes);
     let text = decoded.text;
-    let dialect = Dialect::of(None, &text);
+    let dialect = match Dialect::of(None, &text) {
+        Dialect::Stl if text.starts_with('#') => Dialect::Mltl,
+        dialect => dialect,
+    };
     let document = Document::new(&text, dialect);
     let formulas = meaning(&document);
 

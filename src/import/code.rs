@@ -160,7 +160,8 @@ impl Code {
     pub fn choose(self, yes: Self, no: Self) -> Self {
         let is_condition = yes.is_condition;
         let (condition, yes) = (self.within(Level::Or), yes.within(Level::Or));
-        let text = format!("if {condition} then {yes} else {}", no.text);
+        let no = if no.level == Level::Choice { no.text } else { no.within(Level::Not) };
+        let text = format!("if {condition} then {yes} else {no}");
         Self { text, is_condition, value: None, level: Level::Choice }
     }
 

@@ -106,14 +106,28 @@ fn early_lines(text: &str) -> Vec<Line> {
         // NumPy writes its header as a comment.
         let line = line.trim_start_matches(['#', '%']);
         for delimiter in *b",;\t|" {
-            let mut reader = reader(line, delimiter);
-            if let Some(Ok(cells)) = reader.records().next() {
-                let cells = cells.iter().map(|cell| trimmed(cell).to_owned()).collect();
-                found.push(Line { delimiter, start, end, is_comment, cells });
-            }
+            let cells = cells_of(line.trim_end_matches(['\n', '\r']), delimiter);
+            found.extend(cells.map(|cells| Line { delimiter, start, end, is_comment, cells }));
         }
     }
     found
+}
+
+/// A reader is slow to build, and only quotes need one.
+fn cells_of(line: &str, delimiter: u8) -> Option<Vec<String>> {
+    let owned = |cell| trimmed(cell).to_owned();
+    match line.contains('"') && line.contains(char::from(delimiter)) {
+        true => Some(
+            reader(line, delimiter)
+                .records()
+                .next()?
+                .ok()?
+                .iter()
+                .map(|cell| trimmed(cell).to_owned())
+                .collect(),
+        ),
+        false => (!line.is_empty()).then(|| line.split(char::from(delimiter)).map(owned).collect()),
+    }
 }
 
 /// The first line that is no comment, split into this many cells if a delimiter does that. A comma

@@ -309,7 +309,7 @@ fn a_project_becomes_a_file_to_edit() {
         }
         input seen: bool
         assumption seen_definition {
-            always (seen <-> (if first_step then false else prev(seen) or level > 99))
+            always (seen <-> (if first_step then false else (prev(seen) or level > 99)))
         }
 
         // P:
