@@ -30,7 +30,7 @@ fn main() {
             &check,
         );
     }
-    for count in [100, 1000] {
+    for count in [100, 1000, 10_000] {
         save("spec.stlr", &stations(count));
         measure(&format!("check, {count} generated requirements"), folder.path(), &check);
     }

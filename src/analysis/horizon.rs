@@ -3,12 +3,18 @@
 use std::time::Duration;
 
 use super::limit::Limit;
+use crate::solver::Solver;
 use crate::spec::{Edit, FileId, Fix, Place, Spec};
 use crate::syntax::Span;
 use crate::syntax::ast::Statement;
 
 /// A file with a horizon may have no endless signal that loops, and then no search would end.
 pub const FOR_NO_END: Limit = Limit(Duration::from_secs(3));
+
+/// Asks the default engine, if the chosen one needs the horizon.
+pub fn endlessly<T>(solver: &Solver, ask: impl FnOnce(&Solver) -> T) -> T {
+    if solver.needs_an_end() { ask(&Solver::default()) } else { ask(solver) }
+}
 
 /// Removes each `horizon` item. Where a bound names it, the bound gets its value.
 pub fn removal(spec: &Spec) -> Fix {

@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 
 use crate::solver::Budget;
 
-const FIRST_TURN: Duration = Duration::from_millis(50);
 const GROWTH: u32 = 4;
 /// Each may hold this share of the memory, and a hard search takes a second thread by itself.
 const WORKERS: usize = 2;
@@ -45,6 +44,7 @@ pub struct Ended<J, R> {
 
 pub struct Schedule<'a, J, R> {
     budget: &'a Budget,
+    first_turn: Duration,
     /// By when each is due, and then in order of arrival.
     waiting: BTreeMap<(u32, Urgency, usize), Turn<J>>,
     arrivals: usize,
@@ -67,6 +67,7 @@ struct Running {
 /// Lends `direct` a schedule whose jobs `work` does on other threads.
 pub fn run<J: Send, R: Send>(
     budget: &Budget,
+    first_turn: Duration,
     work: impl Fn(&J, &Budget) -> R + Sync,
     direct: impl FnOnce(&mut Schedule<J, R>),
 ) {
@@ -84,7 +85,14 @@ pub fn run<J: Send, R: Send>(
             Some(Worker { jobs, running: None })
         };
         let workers = (0..WORKERS).map_while(start).collect();
-        direct(&mut Schedule { budget, waiting: BTreeMap::new(), arrivals: 0, workers, results });
+        direct(&mut Schedule {
+            budget,
+            first_turn,
+            waiting: BTreeMap::new(),
+            arrivals: 0,
+            workers,
+            results,
+        });
     });
 }
 
@@ -99,8 +107,8 @@ impl<J> Turn<J> {
         }
     }
 
-    fn length(&self) -> Duration {
-        FIRST_TURN.saturating_mul(GROWTH.saturating_pow(self.round))
+    fn length(&self, first: Duration) -> Duration {
+        first.saturating_mul(GROWTH.saturating_pow(self.round))
     }
 
     fn with<K>(&self, job: K) -> Turn<K> {
@@ -139,7 +147,9 @@ impl<J, R> Schedule<'_, J, R> {
             worker.jobs.send((turn.job, budget)).ok();
         }
         self.stop_overdue();
-        let rest = |running: &Running| running.turn.length().checked_sub(running.started.elapsed());
+        let rest = |running: &Running| {
+            running.turn.length(self.first_turn).checked_sub(running.started.elapsed())
+        };
         let pause = self.running().map(|running| rest(running).unwrap_or(TICK).min(TICK)).min()?;
         let (worker, job, result) = self.results.recv_timeout(pause).ok()?;
         let Running { turn, is_stopped, .. } = self.workers[worker].running.take()?;
@@ -161,7 +171,9 @@ impl<J, R> Schedule<'_, J, R> {
         let leaving = self.running().filter(|running| running.is_stopped).count();
         let mut rivals = self.waiting.keys().map(|(due, ..)| *due).skip(leaving).peekable();
         for running in self.workers.iter_mut().flat_map(|worker| &mut worker.running) {
-            if running.is_stopped || running.started.elapsed() < running.turn.length() {
+            if running.is_stopped
+                || running.started.elapsed() < running.turn.length(self.first_turn)
+            {
                 continue;
             }
             let next = running.turn.due(running.turn.round + 1);
@@ -194,7 +206,7 @@ mod tests {
             }
         };
         let (mut done, easy) = (Vec::new(), jobs.iter().filter(|job| is_easy(job.0)).count());
-        run(&Budget::unlimited(), work, |schedule| {
+        run(&Budget::unlimited(), Duration::from_millis(50), work, |schedule| {
             jobs.iter().for_each(|&(job, urgency)| schedule.add(job, urgency));
             while done.len() < easy {
                 match schedule.advance(|_| true) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::example::{NoExample, last_step};
 use crate::logic::{Formula, Interval, Node, Relation, Sort, Term, Unary};
 use crate::signal::{Evaluator, Signal};
-use crate::solver::{Answer, Budget, Solver, Undecided};
+use crate::solver::{Answer, Base, Budget, Query, Solver, Undecided};
 
 /// A wish that is hard to meet leaves this share of the patience to the others.
 const SHARE_OF_A_WISH: f64 = 0.5;
@@ -34,6 +34,8 @@ pub struct Search<'a> {
     pub patience: &'a dyn Fn() -> Duration,
     /// What must hold on every signal that it finds.
     pub required: Vec<Formula>,
+    /// More that must hold, where that is too much to solve afresh, and the places left out of it.
+    pub base: Option<(&'a Base, &'a [usize])>,
 }
 
 impl Search<'_> {
@@ -86,7 +88,7 @@ impl Search<'_> {
             }
         }
         let tidying = self.budget.clone().with_time((self.patience)());
-        if let Answer::Sat(signal) = self.solver.example(&self.beside(&granted), &tidying) {
+        if let Answer::Sat(signal) = self.ask(&granted, true, &tidying) {
             found.signal = signal;
         }
         match self.budget.check() {
@@ -100,7 +102,7 @@ impl Search<'_> {
         let mut in_doubt = None;
         for wish in wishes.iter().map(std::slice::from_ref) {
             // The rest is for a signal without the wish.
-            match self.solver.decide(&self.beside(wish), &self.budget.clone().with_share(0.75)) {
+            match self.ask(wish, false, &self.budget.clone().with_share(0.75)) {
                 Answer::Sat(signal) => {
                     return Ok((wish.to_vec(), Found { signal, in_doubt: None }));
                 }
@@ -108,7 +110,7 @@ impl Search<'_> {
                 Answer::Unknown(why) => in_doubt = Some(why),
             }
         }
-        match self.solver.decide(&self.required, self.budget) {
+        match self.ask(&[], false, self.budget) {
             Answer::Sat(signal) => Ok((Vec::new(), Found { signal, in_doubt })),
             Answer::Unsat(_) => Err(NoExample::Impossible),
             Answer::Unknown(why) => Err(NoExample::Undecided(why)),
@@ -123,16 +125,25 @@ impl Search<'_> {
         patience: &Budget,
     ) -> Option<(Formula, Signal)> {
         wishes.iter().take_while(|_| patience.check().is_ok()).find_map(|wish| {
-            let formulas = self.beside(&[granted, std::slice::from_ref(wish)].concat());
-            match self.solver.decide(&formulas, &patience.clone().with_share(SHARE_OF_A_WISH)) {
+            let wishes = [granted, std::slice::from_ref(wish)].concat();
+            match self.ask(&wishes, false, &patience.clone().with_share(SHARE_OF_A_WISH)) {
                 Answer::Sat(signal) => Some((wish.clone(), signal)),
                 Answer::Unsat(_) | Answer::Unknown(_) => None,
             }
         })
     }
 
-    fn beside(&self, wishes: &[Formula]) -> Vec<Formula> {
-        [&self.required, wishes].concat()
+    fn ask(&self, wishes: &[Formula], is_shown: bool, budget: &Budget) -> Answer {
+        let goals = &[&self.required, wishes].concat();
+        let Some((base, without)) = self.base else {
+            let ask = if is_shown { Solver::example } else { Solver::decide };
+            return ask(self.solver, goals, budget);
+        };
+        match self.solver.beside(base, Query { goals, without, is_shown }, budget) {
+            Ok(Ok(patch)) => Answer::Sat(patch.signal()),
+            Ok(Err(core)) => Answer::Unsat(core),
+            Err(why) => Answer::Unknown(why),
+        }
     }
 }
 

@@ -9,7 +9,7 @@ use super::trigger::{Trigger, triggers};
 use super::variation::{Found, Search, Wishes};
 use crate::logic::Formula;
 use crate::signal::Evaluator;
-use crate::solver::{Answer, Budget, Solver, Undecided};
+use crate::solver::{Answer, Base, Budget, Solver, Undecided};
 use crate::spec::{Block, Spec};
 use crate::syntax::BlockKind;
 
@@ -17,6 +17,8 @@ use crate::syntax::BlockKind;
 const MOST_TRIGGERS: usize = 4;
 /// Of those that a whole file's example tries to fire.
 const MOST_TRIGGERS_OF_A_FILE: usize = 200;
+/// With this many, a block's example is made by changing the last witness, and depends on that.
+const MANY_BLOCKS: usize = 2_000;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,6 +48,8 @@ pub struct Shown {
     pub unfired: Option<Undecided>,
     /// One sentence that says what it shows. Names stand in backticks.
     pub caption: String,
+    /// The same, without saying that the other requirements hold if they do.
+    pub brief: String,
 }
 
 /// A signal that exercises one block and is limited to its signals or, with no block, a signal
@@ -70,7 +74,7 @@ pub fn example_with_patience(
     block: Option<usize>,
     wanted: Wanted,
 ) -> Result<Shown, NoExample> {
-    let search = Search { solver, budget, patience, required: Vec::new() };
+    let search = Search { solver, budget, patience, required: Vec::new(), base: None };
     match block {
         Some(block) => for_block(spec, search, block, wanted),
         None => for_file(spec, search, wanted.variation),
@@ -90,11 +94,13 @@ fn for_file(spec: &Spec, search: Search, variation: usize) -> Result<Shown, NoEx
     let wishes = |_| Wishes { further: further.clone(), ..Wishes::default() };
     let signal = Search { required, ..search }.variation(&subject, variation, wishes)?.signal;
     let example = Example { vars: spec.signals.clone(), ..Example::of(spec, &subject, signal) };
+    let caption = "Every requirement holds on this signal.".to_owned();
     Ok(Shown {
         example,
         scope: Scope::All,
         unfired: None,
-        caption: "Every requirement holds on this signal.".to_owned(),
+        caption: caption.clone(),
+        brief: caption,
     })
 }
 
@@ -105,7 +111,10 @@ fn for_block(
     mut wanted: Wanted,
 ) -> Result<Shown, NoExample> {
     let body = spec.blocks[block].body.as_ref().ok_or(NoExample::Invalid)?;
-    let (subject, others) = (&body.formula, Constraints::of(spec).without(&[block]).formulas);
+    let (subject, all) = (&body.formula, Constraints::of(spec));
+    let others = all.without(&[block]).formulas;
+    let own = Vec::from_iter(all.blocks.binary_search(&block));
+    let base = (others.len() >= MANY_BLOCKS).then(|| Base::new(all.formulas));
     let beside_others = |goal: &Formula| [&others[..], std::slice::from_ref(goal)].concat();
     if spec.blocks[block].kind == BlockKind::Property && !wanted.violating {
         match solver.decide(&beside_others(&!subject.clone()), budget) {
@@ -128,13 +137,21 @@ fn for_block(
 
     let mut shared_doubt = None;
     let first_attempt = budget.clone().with_share(0.75);
-    let find = |required, budget| {
-        Search { solver, budget, patience, required }.variation(subject, wanted.variation, wishes)
+    let find = |required, base, budget| {
+        Search { solver, budget, patience, required, base }.variation(
+            subject,
+            wanted.variation,
+            wishes,
+        )
     };
-    let (Found { signal, in_doubt }, scope) = match find(beside_others(&goal), &first_attempt) {
+    let with_others = match &base {
+        Some(base) => find(vec![goal.clone()], Some((base, &own[..])), &first_attempt),
+        None => find(beside_others(&goal), None, &first_attempt),
+    };
+    let (Found { signal, in_doubt }, scope) = match with_others {
         Ok(found) => (found, Scope::All),
         Err(NoExample::NoOther) => return Err(NoExample::NoOther),
-        Err(why) => match find(vec![goal], budget) {
+        Err(why) => match find(vec![goal], None, budget) {
             Ok(found) if why == NoExample::Impossible => (found, Scope::Alone),
             Ok(found) => {
                 shared_doubt = Some(why);
@@ -173,18 +190,20 @@ fn for_block(
         None if !is_unfired => String::new(),
         None => "; its trigger does not fire".to_owned(),
     };
-    let caption = format!("{}{ending}.", caption(spec, block, &example, scope, shared_doubt));
-    Ok(Shown { example, scope, unfired, caption })
+    let [title, others] = caption(spec, block, &example, scope, shared_doubt);
+    let caption = format!("{title}{others}{ending}.");
+    let brief = if scope == Scope::All { format!("{title}{ending}.") } else { caption.clone() };
+    Ok(Shown { example, scope, unfired, caption, brief })
 }
 
-/// `doubt` is why there is no signal on which the others hold too.
+/// What it is, and what else holds on it. `doubt` is why the others may not.
 fn caption(
     spec: &Spec,
     block: usize,
     example: &Example,
     scope: Scope,
     doubt: Option<NoExample>,
-) -> String {
+) -> [String; 2] {
     let Block { name, kind, .. } = &spec.blocks[block];
     let subject = match kind {
         BlockKind::Property if example.is_violating() && scope == Scope::All => {
@@ -209,5 +228,5 @@ fn caption(
             _ => format!(" alone, because none was found in time with {others}"),
         },
     };
-    subject + &scope
+    [subject, scope]
 }

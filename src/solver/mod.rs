@@ -35,6 +35,7 @@ pub use budget::{Budget, Undecided};
 pub use engine::{export, inspect};
 pub use groups::split;
 pub use options::{Engine, Optimisation, Options};
+pub use reuse::{Base, Query};
 
 use self::reuse::Memory;
 use self::search::Verdict;
@@ -71,6 +72,11 @@ pub struct Solver {
 impl Solver {
     pub fn new(options: Options) -> Self {
         Self { options, memory: Mutex::default() }
+    }
+
+    /// Whether its engine decides only formulas that end.
+    pub fn needs_an_end(&self) -> bool {
+        matches!(self.options.engine, Engine::Smt | Engine::Fol)
     }
 
     /// The quickest answer. Which witness or core comes back depends on earlier questions.

@@ -4,13 +4,13 @@ use std::sync::OnceLock;
 use std::time::Duration;
 
 use crate::analysis::constraints::{Constraints, Culprits};
-use crate::analysis::horizon::FOR_NO_END;
+use crate::analysis::horizon::{FOR_NO_END, endlessly};
 use crate::analysis::limit::Limit;
 use crate::analysis::ranges::ranges_against;
 use crate::analysis::strict::strict_until;
 use crate::analysis::trigger::{Trigger, triggers};
 use crate::logic::{Formula, Var};
-use crate::solver::{Budget, Solver, Undecided, split};
+use crate::solver::{Base, Budget, Query, Solver, Undecided, split};
 use crate::spec::{Block, Fix, Spec};
 use crate::syntax::BlockKind;
 
@@ -61,7 +61,7 @@ pub struct Asker<'a> {
     pub spec: &'a Spec,
     solver: &'a Solver,
     /// In a consistent file, only blocks that share signals can bear on each other.
-    groups: Vec<Constraints>,
+    groups: Vec<(Constraints, Base)>,
     group_of: Vec<usize>,
     triggers: Vec<OnceLock<Vec<Trigger>>>,
     endless: OnceLock<Option<Spec>>,
@@ -73,7 +73,9 @@ impl<'a> Asker<'a> {
         let (mut groups, mut group_of) = (Vec::new(), vec![0; spec.blocks.len()]);
         for group in split(&formulas, &Vec::from_iter(0..formulas.len())) {
             group.iter().for_each(|&block| group_of[block] = groups.len());
-            groups.push(Constraints::among(spec, group.into_iter()));
+            let constraints = Constraints::among(spec, group.into_iter());
+            let base = Base::new(constraints.formulas.clone());
+            groups.push((constraints, base));
         }
         let triggers = spec.blocks.iter().map(|_| OnceLock::new()).collect();
         Self { spec, solver, groups, group_of, triggers, endless: OnceLock::new() }
@@ -101,13 +103,13 @@ impl<'a> Asker<'a> {
     ) -> Answer {
         match question {
             Question::Own if self.spec.blocks[block].kind == BlockKind::Scenario => {
-                self.refute(block, Goal::Scenario, self.group(block), budget)
+                self.refute(block, Goal::Scenario, &[], budget)
             }
-            Question::Own => self.refute(block, Goal::Violation, self.group(block), budget),
+            Question::Own => self.refute(block, Goal::Violation, &[], budget),
             Question::Tautology => self.tautology(block, budget),
             Question::Triggers(first, end) => self.unfired(block, first..end, budget),
             Question::Redundant => {
-                self.refute(block, Goal::Violation, &self.others(block, without), budget)
+                self.refute(block, Goal::Violation, &[&[block], without].concat(), budget)
             }
             Question::Escape => self.escape(Some(block), budget),
         }
@@ -122,7 +124,9 @@ impl<'a> Asker<'a> {
             Some(block) => Constraints::among(endless, self.group(block).blocks.iter().copied()),
             None => Constraints::of(endless),
         };
-        let found = constraints.against(&goal, self.solver, &FOR_NO_END.of(budget));
+        let found = endlessly(self.solver, |solver| {
+            constraints.against(&goal, solver, &FOR_NO_END.of(budget))
+        });
         let found = unless_stopped(found, budget).map_err(|why| FOR_NO_END.named(why, budget))?;
         Ok(found.map(|culprits| Refutation::new(Goal::Scenario, culprits)))
     }
@@ -162,13 +166,25 @@ impl<'a> Asker<'a> {
         found
     }
 
-    fn refute(&self, block: usize, goal: Goal, premises: &Constraints, budget: &Budget) -> Answer {
-        let culprits = premises.refuting(&[self.formula(block, goal)], self.solver, budget)?;
-        Ok(culprits.map(|culprits| Refutation::new(goal, culprits)))
+    /// Asks whether the block's group rules the goal out, without some of its blocks.
+    fn refute(&self, block: usize, goal: Goal, without: &[usize], budget: &Budget) -> Answer {
+        let (Constraints { blocks, .. }, base) = &self.groups[self.group_of[block]];
+        let mut places = Vec::from_iter(without.iter().flat_map(|b| blocks.binary_search(b)));
+        places.sort_unstable();
+        let query =
+            Query { goals: &[self.formula(block, goal)], without: &places, is_shown: false };
+        Ok(self.solver.beside(base, query, budget)?.err().map(|core| {
+            let blocks = Vec::from_iter(core.into_iter().map(|place| blocks[place]));
+            Refutation::new(goal, Culprits { minimal: blocks.is_empty(), blocks })
+        }))
     }
 
     fn tautology(&self, block: usize, budget: &Budget) -> Answer {
-        let alone = |goal| self.refute(block, goal, &Constraints::default(), budget);
+        let alone = |goal| -> Answer {
+            let formula = [self.formula(block, goal)];
+            let culprits = Constraints::default().refuting(&formula, self.solver, budget)?;
+            Ok(culprits.map(|culprits| Refutation::new(goal, culprits)))
+        };
         let Some(tautology) = alone(Goal::Violation)? else { return Ok(None) };
         // A trigger that contradicts itself says more of why.
         for index in 0..self.triggers(block).len() {
@@ -186,26 +202,25 @@ impl<'a> Asker<'a> {
         for index in triggers {
             budget.check()?;
             // Most triggers can fire early, and then this one question settles both.
-            let early = self.triggers(block)[index].fires_early().map(|(early, _)| early);
-            let refuted = early.map(|early| {
-                (group.refuting(std::slice::from_ref(&early), self.solver, budget), early)
-            });
-            if let Some((Ok(None), _)) = refuted {
+            let goal = Goal::EarlyFiring(index);
+            let can_be_early = self.triggers(block)[index].fires_early().is_some();
+            let early = can_be_early.then(|| self.refute(block, goal, &[], budget));
+            if early == Some(Ok(None)) {
                 continue;
             }
-            let late = match (self.refute(block, Goal::Firing(index), group, budget), refuted) {
+            let late = match (self.refute(block, Goal::Firing(index), &[], budget), early) {
                 (Ok(Some(vacuous)), _) => return Ok(Some(vacuous)),
-                (Err(why), _) | (_, Some((Err(why), _))) => Err(why),
-                (_, Some((_, early))) => {
-                    unless_stopped(self.blame(block, &early, group, budget), budget)
-                }
+                (Err(why), _) | (_, Some(Err(why))) => Err(why),
+                (_, Some(_)) => unless_stopped(
+                    self.blame(block, &self.formula(block, goal), group, budget),
+                    budget,
+                ),
                 (_, None) => Ok(None),
             };
             // A trigger that the others simply postpone is no fault.
             let late = late.map(|late| late.filter(|culprits| culprits.blocks.contains(&block)));
             if otherwise == Ok(None) {
-                otherwise =
-                    late.map(|late| late.map(|c| Refutation::new(Goal::EarlyFiring(index), c)));
+                otherwise = late.map(|late| late.map(|c| Refutation::new(goal, c)));
             }
         }
         otherwise
@@ -232,7 +247,11 @@ impl<'a> Asker<'a> {
         let Some(endless) = self.endless() else { return Some(true) };
         let violated = !endless.blocks[block].formula()?.clone();
         let premises = Constraints::among(endless, premises.iter().copied());
-        Some(premises.refuting(&[violated], self.solver, budget).ok()?.is_some())
+        Some(
+            endlessly(self.solver, |solver| premises.refuting(&[violated], solver, budget))
+                .ok()?
+                .is_some(),
+        )
     }
 
     fn endless(&self) -> Option<&Spec> {
@@ -241,7 +260,7 @@ impl<'a> Asker<'a> {
     }
 
     fn group(&self, block: usize) -> &Constraints {
-        &self.groups[self.group_of[block]]
+        &self.groups[self.group_of[block]].0
     }
 
     fn others(&self, block: usize, without: &[usize]) -> Constraints {

@@ -8,7 +8,7 @@ mod findings;
 mod record;
 
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ask::{Answer, Asker, Question, Refutation};
 use record::Record;
@@ -22,6 +22,9 @@ use crate::solver::{Budget, Solver, Undecided};
 use crate::spec::Spec;
 use crate::syntax::BlockKind;
 
+const FIRST_TURN: Duration = Duration::from_millis(50);
+/// A longer file gets longer turns, since some of its questions must read all of it.
+const BLOCKS_PER_TURN: usize = 200;
 const MOST_FAULTS: usize = 100;
 /// Writing a report reads the whole file, so it gets only this part of the time.
 const REPORTING_SHARE: u32 = 10;
@@ -64,7 +67,8 @@ pub fn answer_questions(
             Ok(Some(asker.explain(*block, *question, without, found.clone(), budget)))
         }
     };
-    schedule::run(budget, work, |schedule| {
+    let first_turn = FIRST_TURN * spec.blocks.len().div_ceil(BLOCKS_PER_TURN) as u32;
+    schedule::run(budget, first_turn, work, |schedule| {
         let mut inquiry = Inquiry::new(asker, plan, schedule);
         let (mut done, mut is_stale, mut next_report) = (0, true, Instant::now());
         while !schedule.is_over() {

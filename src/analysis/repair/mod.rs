@@ -9,6 +9,7 @@ use site::{Number, Site, sites};
 
 use super::constraints::Constraints;
 use super::edited::edited;
+use super::horizon::endlessly;
 use super::limit::Limit;
 use super::reach::finite_reach;
 use super::window::least;
@@ -203,7 +204,9 @@ impl Search<'_> {
         };
         let Answer::Sat(_) = self.ask(&formulas(&after)?) else { return None };
         let endless = after.without_horizon().as_ref().and_then(formulas);
-        let lasts = endless.map(|endless| self.solver.decide(&endless, &FOR_NO_END.of(self.whole)));
+        let lasts = endless.map(|endless| {
+            endlessly(self.solver, |solver| solver.decide(&endless, &FOR_NO_END.of(self.whole)))
+        });
         fix.title += match lasts {
             None | Some(Answer::Sat(_)) => "",
             Some(Answer::Unsat(_)) => " (holds only up to the horizon)",

@@ -148,7 +148,7 @@ impl<'a> Mending<'a> {
 }
 
 /// That the variable follows the track up to the horizon.
-fn pin(var: &Var, track: &Track, horizon: Step) -> Option<Formula> {
+pub fn pin(var: &Var, track: &Track, horizon: Step) -> Option<Formula> {
     let pieces = track.unrolled().take_while(|piece| piece.start <= horizon);
     let changes = Vec::from_iter(pieces.take(MAX_PINNED_CHANGES + 1));
     if changes.len() > MAX_PINNED_CHANGES || changes.iter().any(|piece| !piece.slope.is_zero()) {

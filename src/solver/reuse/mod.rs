@@ -1,9 +1,11 @@
 //! Answers a question from what is remembered, and solves only what has changed.
 
+mod base;
 mod example;
 mod memory;
 mod mend;
 
+pub use base::{Base, Query};
 pub use memory::Memory;
 
 use std::sync::Arc;
