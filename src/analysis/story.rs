@@ -29,6 +29,16 @@ pub fn firing_goals(trigger: &Trigger, variation: usize) -> Vec<Formula> {
             let comes = Formula::binary(Binary::StrictUntil, window, before.clone(), then.clone());
             somewhere(outer, Formula::all([waits, comes]))
         };
+        // In `done or not needed`, the first alternative is as a rule the one that is meant.
+        if let Node::Or(alternatives) = awaited.node()
+            && let Some(meant) = alternatives.first().filter(|_| pause > 0)
+        {
+            let (waits, due) = (!awaited.clone(), Interval::new(pause, delay.hi));
+            let answers = Formula::all([meant.clone(), condition.clone()]);
+            let comes = Formula::binary(Binary::StrictUntil, due, waits, answers);
+            let then = Formula::all([condition.clone(), not_before(pause, awaited), comes]);
+            goals.push(rises(&!condition.clone(), &then));
+        }
         for before in [idle, !condition.clone()] {
             goals.extend(delayed.iter().chain([condition]).map(|then| rises(&before, then)));
         }

@@ -14,8 +14,8 @@ pub enum Part {
     Diagram(String),
     /// An SVG document. Plain text leaves it out.
     Picture(String),
-    /// Labels with their addresses. Plain text leaves them out.
-    Links(Vec<(&'static str, String)>),
+    /// A paragraph that ends in labels with their addresses. Plain text leaves those out.
+    Linked(String, Vec<(&'static str, String)>),
 }
 
 /// A doc comment, whose blank lines divide paragraphs.
@@ -34,9 +34,9 @@ pub fn markdown(parts: &[Part]) -> String {
                 let encoded = BASE64_STANDARD.encode(svg);
                 format!("![Timing diagram](data:image/svg+xml;base64,{encoded})")
             }
-            Part::Links(links) => {
+            Part::Linked(text, links) => {
                 let link = |(label, address): &(_, _)| format!("[{label}]({address})");
-                Vec::from_iter(links.iter().map(link)).join(" · ")
+                format!("{} {}", inline(text), Vec::from_iter(links.iter().map(link)).join(" · "))
             }
         })
     })
@@ -45,9 +45,9 @@ pub fn markdown(parts: &[Part]) -> String {
 pub fn plain(parts: &[Part]) -> String {
     join(parts, |part| match part {
         Part::Source(text) | Part::Diagram(text) => Some(text.trim_end().to_owned()),
-        Part::Paragraph(text) => Some(text.replace('`', "")),
+        Part::Paragraph(text) | Part::Linked(text, _) => Some(text.replace('`', "")),
         Part::Bullet(text) => Some(format!("- {}", text.replace('`', ""))),
-        Part::Picture(_) | Part::Links(_) => None,
+        Part::Picture(_) => None,
     })
 }
 

@@ -30,7 +30,7 @@ pub use cursor::{block_at, own_blocks};
 pub use english::as_sentence;
 pub use folding::folds;
 pub use highlighting::{Highlight, Tag, highlights};
-pub use hover::{Hover, hover};
+pub use hover::{Hover, above_a_picture, hover};
 pub use includes::errors_behind_includes;
 pub use inlay_hints::inlay_hints;
 pub use markup::{Part, markdown, plain};

@@ -29,21 +29,27 @@ pub async fn hover(
     if let Some(block) = block {
         let (answer, shown) = example(&revision, block).await;
         let support = &revision.context.support;
-        parts.extend(answer.map(Part::Paragraph));
+        let table = states(&revision, block, theme);
         match shown {
-            // VS Code's hover is short and scrolls, so the picture goes right under the name.
-            Ok(Shown { caption, example, .. }) if support.svg && support.markdown_hover => {
-                let picture = render::themed_svg(&example, Size::Hover, theme);
-                parts.splice(1..1, [Part::Picture(picture), Part::Paragraph(caption)]);
-                parts.extend(support.command_links.then(|| links(&revision, block)));
+            Ok(Shown { brief, example, .. }) if support.svg && support.markdown_hover => {
+                let links =
+                    if support.command_links { links(&revision, block) } else { Vec::new() };
+                let room;
+                (parts, room) = ide::above_a_picture(parts, answer, brief, links);
+                parts.extend(table);
+                parts.push(Part::Picture(render::hover_svg(&example, theme, room)));
             }
-            Ok(Shown { caption, example, .. }) => {
-                let diagram = render::text(&example, Size::Hover);
-                parts.extend([Part::Paragraph(caption), Part::Diagram(diagram)]);
+            shown => {
+                parts.splice(1..1, answer.map(Part::Paragraph).into_iter().chain(table));
+                match shown {
+                    Ok(Shown { caption, example, .. }) => {
+                        let diagram = render::text(&example, Size::Hover);
+                        parts.extend([Part::Paragraph(caption), Part::Diagram(diagram)]);
+                    }
+                    Err(why) => parts.push(Part::Paragraph(why)),
+                }
             }
-            Err(why) => parts.push(Part::Paragraph(why)),
         }
-        parts.splice(1..1, states(&revision, block, theme));
     }
     let content = if revision.context.support.markdown_hover {
         MarkupContent { kind: MarkupKind::Markdown, value: ide::markdown(&parts) }
@@ -86,13 +92,13 @@ async fn example(
     (report.and_then(|report| ide::answer(revision.spec(), &report, block)), shown)
 }
 
-fn links(revision: &Revision, block: usize) -> Part {
+fn links(revision: &Revision, block: usize) -> Vec<(&'static str, String)> {
     let subject = Subject::block(&revision.buffer.uri, &revision.spec().blocks[block].name);
-    Part::Links(vec![
-        ("Open beside the text", link(&subject)),
-        ("Another example", link(&Subject { variant: 1, ..subject.clone() })),
+    vec![
+        ("Open", link(&subject)),
+        ("Another", link(&Subject { variant: 1, ..subject.clone() })),
         ("A violating signal", link(&Subject { violating: true, ..subject })),
-    ])
+    ]
 }
 
 /// VS Code decodes a link's arguments twice, so a `%` in them is hidden in a JSON escape.

@@ -17,7 +17,7 @@ mod tests;
 
 pub use canvas::Theme;
 pub use machine::Machine;
-pub use svg::{svg, themed_svg};
+pub use svg::{hover_svg, svg};
 pub use table::{csv, json};
 pub use text::text;
 pub use timeline::Size;

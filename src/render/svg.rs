@@ -10,6 +10,9 @@ use crate::analysis::{Event, Example};
 use crate::logic::{Rational, Sort, Step};
 
 const LANE: f64 = 28.0;
+const LOW_LANE: f64 = 18.0;
+const FEWEST_LANES: usize = 3;
+const MOST_LANES_IN_A_HOVER: usize = 12;
 const NAME_COLUMNS: usize = 26;
 const LIMIT_COLUMNS: f64 = 7.0;
 const NARROWEST_SEGMENT: f64 = 14.0;
@@ -18,31 +21,48 @@ const NARROWEST_PICTURE: f64 = 440.0;
 const SEGMENTS_IN_A_STRIP: usize = 28;
 
 pub fn svg(example: &Example, size: Size) -> String {
-    themed_svg(example, size, Theme::System)
+    let timeline = match size {
+        Size::Hover => Timeline::new(example, MOST_LANES_IN_A_HOVER, 16),
+        Size::Page => Timeline::new(example, usize::MAX, 6 * SEGMENTS_IN_A_STRIP),
+    };
+    drawn(example, &timeline, size, Theme::System).0
 }
 
-pub fn themed_svg(example: &Example, size: Size, theme: Theme) -> String {
+/// It leaves out the least telling signals, until it is no higher than this many pixels.
+pub fn hover_svg(example: &Example, theme: Theme, height: f64) -> String {
+    let with = |lanes| drawn(example, &Timeline::new(example, lanes, 16), Size::Hover, theme);
+    let counts = FEWEST_LANES + 1..=MOST_LANES_IN_A_HOVER.min(example.vars.len());
+    counts
+        .rev()
+        .map(with)
+        .find(|(_, needed)| *needed <= height)
+        .unwrap_or_else(|| with(FEWEST_LANES))
+        .0
+}
+
+/// The picture and its height.
+fn drawn(example: &Example, timeline: &Timeline, size: Size, theme: Theme) -> (String, f64) {
     // An editor's hover is 750 pixels wide and holds 100,000 characters.
-    let (timeline, widest) = match size {
-        Size::Hover => (Timeline::new(example, 12, 16), 680.0),
-        Size::Page => (Timeline::new(example, usize::MAX, 6 * SEGMENTS_IN_A_STRIP), 1200.0),
-    };
+    let is_low = size == Size::Hover;
+    let (narrowest, widest, margin) =
+        if is_low { (720.0, 720.0, 2.0) } else { (NARROWEST_PICTURE, 1200.0, PADDING) };
     let names = timeline.lanes.iter().map(|lane| lane.var.name.width().min(NAME_COLUMNS));
     let left = 2.0 * PADDING + CHARACTER * names.fold(4, usize::max) as f64;
     // A simple signal gets a narrow picture, which fits beside the text without shrinking.
     let count = timeline.segments.len();
     let needed = left + ROOMY_SEGMENT * (count + 1) as f64;
     let notes = timeline.notes.iter().map(|note| extent(note) + 2.0 * PADDING);
-    let width = notes.fold(needed, f64::max).ceil().clamp(NARROWEST_PICTURE, widest);
+    let width = notes.fold(needed, f64::max).ceil().clamp(narrowest, widest);
     let right = width - PADDING - CHARACTER * LIMIT_COLUMNS;
 
-    let (mut canvas, mut top, mut has_folds) = (Canvas::default(), PADDING, false);
+    let (mut canvas, mut top, mut has_folds) = (Canvas::default(), margin, false);
     for segments in timeline.segments.chunks(count.div_ceil(count.div_ceil(SEGMENTS_IN_A_STRIP))) {
         let columns = columns(segments, left, right);
         has_folds |= columns.iter().any(|column| column.is_folded);
         let strip = Strip {
             example,
-            timeline: &timeline,
+            timeline,
+            is_low,
             columns,
             left,
             right,
@@ -52,12 +72,22 @@ pub fn themed_svg(example: &Example, size: Size, theme: Theme) -> String {
         top = strip.draw(&mut canvas) + LINE;
     }
     top -= LINE;
-    let folded = "Time is not to scale: each // shortens a long stretch.".to_owned();
-    for note in timeline.notes.iter().chain(has_folds.then_some(&folded)) {
+    let folded = match size {
+        Size::Hover => "// shortens time.",
+        Size::Page => "Time is not to scale: each // shortens a long stretch.",
+    };
+    let mut notes = timeline.notes.clone();
+    notes.extend(has_folds.then(|| folded.to_owned()));
+    notes.dedup_by(|next, line| {
+        let fits = is_low && extent(line) + extent(next) + CHARACTER + 2.0 * PADDING <= width;
+        fits.then(|| *line += &format!(" {next}")).is_some()
+    });
+    for note in notes {
         top += LINE;
-        canvas.label("faint", PADDING, top, note);
+        canvas.label("faint", PADDING, top, &note);
     }
-    canvas.document("An example signal", [width, top + PADDING], theme)
+    let height = top + margin + if is_low { 2.0 } else { 0.0 };
+    (canvas.document("An example signal", [width, height], theme), height)
 }
 
 /// A segment at its place.
@@ -94,6 +124,8 @@ fn columns(segments: &[Segment], left: f64, right: f64) -> Vec<Column> {
 struct Strip<'a> {
     example: &'a Example,
     timeline: &'a Timeline<'a>,
+    /// Whether it has little height to spare.
+    is_low: bool,
     columns: Vec<Column>,
     left: f64,
     right: f64,
@@ -146,7 +178,9 @@ impl Strip<'_> {
             behind.path(class, &format!("M{x:.1} {y:.1}V{:.1}", self.top));
         }
         self.axis();
-        looped.into_iter().for_each(|first| self.loop_arrow(first));
+        if let Some(first) = looped.filter(|_| !self.is_low) {
+            self.loop_arrow(first);
+        }
         behind.cover_with(self.canvas);
         self.top
     }
@@ -194,7 +228,8 @@ impl Strip<'_> {
     }
 
     fn digital(&mut self, lane: &Lane) -> f64 {
-        let (high, low, runs) = (self.top + 6.0, self.top + 22.0, self.runs(lane));
+        let (height, inset) = if self.is_low { (LOW_LANE, 3.0) } else { (LANE, 6.0) };
+        let (high, low, runs) = (self.top + inset, self.top + height - inset, self.runs(lane));
         let is_high = |run: &Column| !lane.at(run.segment.start).is_zero();
         for run in runs.iter().filter(|run| is_high(run)) {
             self.canvas.rectangle("high", [run.from, high], [run.to - run.from, low - high]);
@@ -204,29 +239,36 @@ impl Strip<'_> {
             self.canvas.label(
                 "faint",
                 self.right + 5.0,
-                self.top + 18.0,
+                self.top + height / 2.0 + 4.0,
                 &is_high(last).to_string(),
             );
         }
-        LANE
+        height
     }
 
     fn bands(&mut self, lane: &Lane) -> f64 {
+        let (height, inset) = if self.is_low { (LOW_LANE, 1.5) } else { (LANE, 5.0) };
         for run in self.runs(lane) {
-            self.canvas.rectangle("band", [run.from, self.top + 5.0], [run.to - run.from, 18.0]);
+            let size = [run.to - run.from, height - 2.0 * inset];
+            self.canvas.rectangle("band", [run.from, self.top + inset], size);
             let room = ((run.to - run.from - 3.0) / CHARACTER).max(1.0) as usize;
             let text = clipped(&short_value(lane.var, &lane.at(run.segment.start)), room);
-            self.canvas.label("name", run.from + 3.0, self.top + 18.0, &text);
+            self.canvas.label("name", run.from + 3.0, self.top + height / 2.0 + 4.0, &text);
         }
-        LANE
+        height
     }
 
     fn plot(&mut self, lane: &Lane) -> f64 {
         let runs = self.runs(lane);
         let ends =
             runs.iter().flat_map(|run| [lane.at(run.segment.start), lane.towards(run.segment.end)]);
-        let scale = Scale::new(ends.chain(lane.limits.iter().cloned()).collect(), &lane.limits);
-        let bottom = self.top + LINE + 4.0 + scale.height;
+        let scale = Scale::new(
+            ends.chain(lane.limits.iter().cloned()).collect(),
+            &lane.limits,
+            if self.is_low { 2 } else { 5 },
+        );
+        let (above, below) = if self.is_low { (LINE - 2.0, 4.0) } else { (LINE + 4.0, 6.0) };
+        let bottom = self.top + above + scale.height;
         let y = |value: &Rational| bottom - scale.rise(value);
 
         for limit in &lane.limits {
@@ -261,7 +303,7 @@ impl Strip<'_> {
                 }
             }
         }
-        scale.height + LINE + 10.0
+        above + scale.height + below
     }
 
     fn wave(&mut self, lane: &Lane, columns: &[Column], y: impl Fn(&Rational) -> f64) {
@@ -339,11 +381,11 @@ struct Scale {
 }
 
 impl Scale {
-    fn new(mut values: Vec<Rational>, limits: &[Rational]) -> Self {
+    fn new(mut values: Vec<Rational>, limits: &[Rational], most_lines: usize) -> Self {
         values.sort_unstable();
         values.dedup();
         let gaps = values.len().saturating_sub(1).max(1) as f64;
-        let height = LINE * values.len().saturating_sub(1).min(5) as f64;
+        let height = LINE * values.len().saturating_sub(1).min(most_lines) as f64;
         let by_size = Vec::from_iter(
             values.iter().map(|value| share(&values[0], value, &values[values.len() - 1])),
         );

@@ -215,7 +215,7 @@ fn a_ramp_is_a_slope_and_a_loop_is_marked() {
         What happens from 10001s to 10111.1s repeats for ever.
     "#]]
     .assert_eq(&text(&tank(), Size::Hover));
-    let picture = svg(&tank(), Size::Hover);
+    let picture = svg(&tank(), Size::Page);
     assert!(picture.len() < 6_000 && picture.contains(">loop of 110.2s<"), "{picture}");
 }
 

@@ -151,7 +151,7 @@ export class Workbench {
     await row.click();
   }
 
-  /** The text of the hover at the cursor, and the source of its picture. */
+  /** The text of the hover at the cursor, the source of its picture, and how many pixels of it are out of sight. */
   async hover() {
     const hover = this.editor.locator(".monaco-hover:visible").first();
     return retry(async () => {
@@ -162,7 +162,8 @@ export class Workbench {
       await picture.waitFor({ timeout: 5000 });
       await picture.evaluate((image) => image.decode());
       const encoded = (await picture.getAttribute("src")).split(",")[1];
-      return { text: await hover.innerText(), svg: Buffer.from(encoded, "base64").toString() };
+      const hidden = await hover.locator(".monaco-hover-content").evaluate((box) => box.scrollHeight - box.clientHeight);
+      return { text: await hover.innerText(), svg: Buffer.from(encoded, "base64").toString(), hidden };
     });
   }
 
