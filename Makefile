@@ -1,4 +1,5 @@
 .PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt test-fret
+.PHONY: test-windows test-dist bench-soak
 .PHONY: bench bench-suite bench-typing bench-analyses
 
 NODE_MODULES = editors/vscode/node_modules/.package-lock.json
@@ -7,6 +8,7 @@ VSIX = target/stlr.vsix
 TOOLS = $(abspath target/tools)
 # The formulas that `make bench` runs, and those of them that the ablation runs.
 FOLDER = $(firstword $(wildcard ../shared/benchmarks) benches/formulas)
+CONTROLLERS = $(wildcard ../shared/controllers)
 ABLATED = $(if $(wildcard $(FOLDER)/paper),--only paper)
 
 demo: setup
@@ -33,11 +35,20 @@ dist: setup
 
 vsix: $(NODE_MODULES)
 	mkdir -p $(dir $(VSIX))
-	npm --prefix editors/vscode --silent run package -- --out $(abspath $(VSIX))
+	npm --prefix editors/vscode --silent run package -- --out $(abspath $(VSIX)) $(if $(PLATFORM),--target $(PLATFORM))
 
 test-editors: setup vsix
 	cargo build --locked
 	editors/test.sh "$${CARGO_TARGET_DIR:-target}/debug/stlr" $(VSIX)
+
+test-windows: setup
+	scripts/dist windows
+	scripts/test-windows
+
+# The packaged Linux extension in VS Code, with no other stlr in reach.
+test-dist: setup
+	scripts/dist linux
+	editors/test.sh - dist/stlr-*-linux-*.vsix vscode
 
 test-grammar: setup $(NODE_MODULES) $(TOOLS)/bin/tree-sitter
 	cd grammar/tree-sitter && $(TOOLS)/bin/tree-sitter generate --abi 14
@@ -57,7 +68,7 @@ test-fret: setup
 		$(FRET)/fret-electron/app/parser/semantics.json $(wildcard $(FRET)/caseStudies/*/*.json)
 
 # For example: make bench FOLDER=formulas ARGS="--timeout 10 --peer 'other=other-tool {}'"
-bench: bench-suite bench-typing bench-analyses
+bench: bench-suite bench-typing bench-analyses bench-soak
 
 bench-suite: setup
 	cargo bench --locked --bench suite -- $(FOLDER) $(ARGS)
@@ -65,6 +76,10 @@ bench-suite: setup
 
 bench-typing: setup
 	cargo bench --locked --bench typing
+	$(if $(CONTROLLERS),cargo bench --locked --bench typing -- --controllers $(CONTROLLERS))
+
+bench-soak: setup
+	cargo bench --locked --bench typing -- --soak 200000
 
 bench-analyses: setup
 	cargo bench --locked --bench analyses -- $(wildcard $(FOLDER)/paper/avionics.stl)

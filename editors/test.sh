@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
 # Tests the plugin in a real Neovim and the packaged extension in a real VS Code workbench.
 # Usage: test.sh STLR VSIX [neovim|vscode]
+# STLR is - for a VSIX that carries its own server.
 set -euo pipefail
 
 editors=$(cd "$(dirname "$0")" && pwd)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/stlr-test-editors
-PATH=$(dirname "$(realpath "$1")"):$PATH
+[[ $1 == - ]] || PATH=$(dirname "$(realpath "$1")"):$PATH
 vsix=$(realpath "$2")
 only=${3:-}
 

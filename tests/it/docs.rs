@@ -5,10 +5,9 @@
 //! rewrites what is printed.
 
 use std::fs::read_to_string;
-use std::path::Path;
 use std::process::Command;
 
-use crate::support::{Folder, STLR, pipe, project};
+use crate::support::{Folder, binary, pipe, project};
 
 fn run_page(page: &str) {
     let folder = Folder::with(&[]);
@@ -32,8 +31,7 @@ fn run_page(page: &str) {
 
 /// Runs the commands of a block in one shell, so that `echo $?` sees the one before it.
 fn transcript(block: &str, folder: &Folder) -> String {
-    let mut script =
-        format!("exec 2>&1\nPATH='{}':$PATH\n", Path::new(STLR).parent().unwrap().display());
+    let mut script = format!("exec 2>&1\nPATH='{}':$PATH\n", binary().parent().unwrap().display());
     script += "prompt() { status=$?; printf '$ %s\\n' \"$1\"; return $status; }\n";
     for command in block.lines().filter_map(|line| line.strip_prefix("$ ")) {
         script += &format!("prompt '{}'\n{command}\n", command.replace('\'', "'\\''"));

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const STLR: &str = env!("CARGO_BIN_EXE_stlr");
+pub use crate::lsp::client::binary;
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -53,7 +53,7 @@ impl Folder {
 
     /// The binary with arguments that are separated by spaces, and all three streams piped.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(STLR);
+        let mut command = Command::new(binary());
         command.args(arguments.split_whitespace()).current_dir(self.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -62,8 +62,9 @@ step("a conflict is squiggled, isolated and fixed by typing, and the hover shows
   await code.editor.locator(".squiggly-error").first().waitFor({ state: "detached" });
 
   await code.goTo(crossing, "GateCloses");
-  const { text, svg } = await code.hover();
+  const { text, svg, hidden } = await code.hover();
   assert.match(text, /The gate is down/);
+  assert.ok(hidden <= 1, `${hidden} pixels of the hover are cut off`);
   for (const part of [/train_near/, /angle/, />red</, /trigger/, /response/]) {
     assert.match(svg, part);
   }
@@ -153,7 +154,9 @@ step("a bundled server is preferred, even if it has lost its file mode", async (
   const installed = fs.readdirSync(extensions).find((name) => name.startsWith("stlr."));
   const bundled = path.join(extensions, installed, "server", "stlr");
   fs.mkdirSync(path.dirname(bundled), { recursive: true });
-  fs.writeFileSync(bundled, telltale, { mode: 0o644 });
+  const packaged = fs.existsSync(bundled);
+  if (packaged) fs.renameSync(bundled, `${bundled}.real`);
+  fs.writeFileSync(bundled, packaged ? telltale.replace("exec stlr", 'exec "$0.real"') : telltale, { mode: 0o644 });
   await code.run("stlr: Restart Server");
   await retry(() => assert.ok(fs.existsSync(`${bundled}.ran`)));
   await code.verdict("Consistent");

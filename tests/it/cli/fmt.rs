@@ -1,5 +1,4 @@
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
 
 use crate::support::{Folder, pipe, project};
 
@@ -35,8 +34,11 @@ fn a_file_with_a_syntax_error_is_left_alone_and_the_others_are_formatted() {
     folder.run("fmt --check b.stlr").exits(0);
 }
 
+#[cfg(unix)]
 #[test]
 fn links_and_permissions_are_kept() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
     let folder = Folder::with(&[("real.stlr", UNTIDY)]);
     let [real, link] = ["real.stlr", "link.stlr"].map(|name| folder.path().join(name));
     symlink(&real, &link).unwrap();

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -33,7 +33,7 @@ pub struct Buffer {
 
 impl Client {
     pub fn spawn() -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_stlr"));
+        let mut command = Command::new(binary());
         command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut process = command.spawn().unwrap();
         let mut output = BufReader::new(process.stdout.take().unwrap());
@@ -87,6 +87,18 @@ impl Client {
         let mut answer = self.answer(&id);
         assert!(answer["error"].is_null(), "{method} failed: {answer}");
         answer["result"].take()
+    }
+
+    /// The text of a hover. It asks again until the example is ready.
+    pub fn hover(&mut self, place: Value) -> String {
+        loop {
+            let answer = self.request("textDocument/hover", place.clone());
+            let text = answer["contents"]["value"].as_str().unwrap();
+            if !text.contains("Hover again") {
+                return text.to_owned();
+            }
+            std::thread::sleep(Duration::from_millis(2));
+        }
     }
 
     pub fn next(&mut self) -> Value {
@@ -184,6 +196,11 @@ impl Buffer {
     pub fn is_subject_of(&self, params: &Value) -> bool {
         params["uri"] == self.uri && params["version"] == self.version
     }
+}
+
+/// `STLR_BINARY` names another build to test, such as one from an archive.
+pub fn binary() -> PathBuf {
+    std::env::var_os("STLR_BINARY").map_or(env!("CARGO_BIN_EXE_stlr").into(), PathBuf::from)
 }
 
 pub fn file_uri(path: &Path) -> String {

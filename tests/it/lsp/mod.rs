@@ -1,6 +1,6 @@
 //! The real server, driven over stdio.
 
-mod client;
+pub mod client;
 mod features;
 mod files;
 mod robustness;
@@ -54,16 +54,8 @@ fn codes(diagnostics: &[Value]) -> Vec<&str> {
     diagnostics.iter().map(|diagnostic| diagnostic["code"].as_str().unwrap()).collect()
 }
 
-/// Asks again if a busy machine has kept the example from being ready.
 fn hover(client: &mut Client, buffer: &Buffer, part: &str) -> String {
-    loop {
-        let answer = client.request("textDocument/hover", buffer.at(part));
-        let text = answer["contents"]["value"].as_str().unwrap();
-        if !text.contains("Hover again") {
-            return text.to_owned();
-        }
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
+    client.hover(buffer.at(part))
 }
 
 fn action(client: &mut Client, buffer: &Buffer, part: &str, title: &str) -> Value {

@@ -140,9 +140,9 @@ fn it_ends_in_mid_solve_on_exit_or_when_its_input_closes() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn it_ends_when_the_editors_process_does() {
-    let mut editor = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
+    let mut editor =
+        Command::new(super::client::binary()).arg("lsp").stdin(Stdio::piped()).spawn().unwrap();
     let mut client = Client::spawn();
     client.request("initialize", json!({ "capabilities": {}, "processId": editor.id() }));
     let _input = client.process.stdin.take();
