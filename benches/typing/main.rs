@@ -2,6 +2,7 @@
 
 #[path = "../../tests/it/lsp/client.rs"]
 mod client;
+mod controllers;
 mod plant;
 #[path = "../../tests/it/lsp/soak.rs"]
 mod soak;
@@ -40,6 +41,9 @@ struct Arguments {
     /// Make this many random edits over ten documents instead, and report the memory
     #[arg(long, value_name = "EDITS")]
     soak: Option<usize>,
+    /// Type the faults of each controller in this folder instead, and hover on its requirements
+    #[arg(long, value_name = "FOLDER")]
+    controllers: Option<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -51,6 +55,8 @@ fn main() {
     let plants = PLANTS.into_iter().filter(wanted);
     if let Some(folder) = &arguments.write {
         plants.for_each(|plant| write(plant, folder));
+    } else if let Some(folder) = &arguments.controllers {
+        controllers::measure(folder);
     } else if let Some(edits) = arguments.soak {
         let memory = soak::soak(edits, 1);
         println!(
@@ -114,13 +120,7 @@ fn measure(plant: Plant, rounds: usize) {
         consistent.push(typed.elapsed());
 
         let (place, asked) = (buffer.at(&format!("Acknowledges{pump} ")), Instant::now());
-        while client
-            .request("textDocument/hover", place.clone())
-            .to_string()
-            .contains("Hover again")
-        {
-            sleep(Duration::from_millis(1));
-        }
+        client.hover(place);
         example.push(asked.elapsed());
     }
     let peak = client.megabytes("VmHWM").map_or("?".to_owned(), |peak| format!("{peak:.0}"));
