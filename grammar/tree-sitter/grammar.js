@@ -17,7 +17,7 @@ const UNRESERVED = [
   ...["G", "F", "X", "once", "U", "R", "sU", "sR", "release", "weak_until", "since"],
   ...["if", "then", "else", "in", "forall", "exists", "of", "initially", "when"],
   ...["step", "horizon", "include", "signal", "input", "output", "param", "const", "let"],
-  "transitions",
+  ...["transitions", "count", "sum"],
   ...BLOCKS,
   ...FUNCTIONS,
 ];
@@ -108,7 +108,7 @@ module.exports = grammar({
     body: ($) => seq("{", list($._formula, ";"), "}"),
 
     _type: ($) => choice($.type, $.enumeration),
-    type: ($) => choice("bool", seq(choice("int", "real"), optional(seq("in", $.interval)))),
+    type: ($) => choice("bool", seq(choice("int", "real"), optional(seq("in", $.interval))), seq("duration", "in", $.interval)),
     enumeration: ($) => seq("{", list($.identifier, ","), "}"),
     interval: ($) => seq("[", $._formula, ",", $._formula, "]"),
 
@@ -160,7 +160,7 @@ module.exports = grammar({
       prec.right(seq($._term, repeat1(prec.right(seq(operator(RELATIONS), $._later))))),
 
     _term: ($) =>
-      choice($.arithmetic, $.signed, $.call, $.application, $.element, $.absolute, $.parenthesized, $.number, $.boolean, $._name),
+      choice($.arithmetic, $.signed, $.call, $.window, $.application, $.element, $.absolute, $.parenthesized, $.number, $.boolean, $._name),
     // After an operator of terms, an `if` is a term.
     _later: ($) => choice($._term, alias($._conditional_term, $.conditional)),
     _conditional_term: ($) => prec.right(LEVEL.prefix, seq($._choice, $._later)),
@@ -172,6 +172,7 @@ module.exports = grammar({
     signed: ($) => prec(LEVEL.sign, seq(field("operator", choice("+", ...MINUS)), $._term)),
     call: ($) => seq(field("function", choice(...FUNCTIONS)), "(", separated($._formula, ","), ")"),
     application: ($) => prec(1, seq(field("function", $.identifier), "(", separated($._formula, ","), ")")),
+    window: ($) => seq(field("function", choice("count", "sum")), $.interval, "(", $._formula, ")"),
     element: ($) => seq($._name, $._index),
     _index: ($) => seq("[", $._formula, "]"),
     absolute: ($) => seq("|", $._term, "|"),

@@ -233,7 +233,9 @@ fn looks_back(part: &Formula) -> bool {
         Node::Unary(Unary::Once | Unary::Historically, ..) | Node::Binary(Binary::Since, ..) => {
             true
         }
-        Node::Compare(term, _) => term.reads().iter().any(|read| read.offset < 0),
+        Node::Compare(term, _) => {
+            !part.is_basic() || term.reads().iter().any(|read| read.offset < 0)
+        }
         _ => false,
     }
 }

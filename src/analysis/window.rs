@@ -3,8 +3,6 @@
 //! They clash in a span if they cannot hold together even when every comparison outside the span
 //! counts as whatever suits its formula.
 
-use rustc_hash::FxHashMap;
-
 use super::reach::finite_reach;
 use crate::logic::{FOREVER, Formula, Interval, Node, Sort, Step, Unary, Var};
 use crate::solver::{Answer, Budget, Solver, Undecided};
@@ -67,30 +65,13 @@ pub fn least(mut lo: Step, mut hi: Step, mut passes: impl FnMut(Step) -> bool) -
 
 /// The formulas with each atom binding only at the steps where `inside` holds.
 fn binding_only(formulas: &[Formula], inside: &Formula) -> Vec<Formula> {
-    // For each sub-formula, a weaker and a stronger form.
-    let mut forms: FxHashMap<&Formula, [Formula; 2]> = FxHashMap::default();
-    for formula in Formula::bottom_up(formulas) {
-        let form = |side: usize| {
-            let same = |operand: &Formula| forms[operand][side].clone();
-            let other = |operand: &Formula| forms[operand][1 - side].clone();
-            match formula.node() {
-                Node::Bool(_) | Node::Compare(..) if formula.vars().iter().any(|v| !v.fixed) => {
-                    match side {
-                        0 => inside.clone().implies(formula.clone()),
-                        _ => Formula::all([inside.clone(), formula.clone()]),
-                    }
-                }
-                Node::Not(operand) => !other(operand),
-                Node::Implies([p, q]) => other(p).implies(same(q)),
-                Node::Iff([p, q]) => {
-                    Formula::all([other(p).implies(same(q)), other(q).implies(same(p))])
-                }
-                node => Formula::new(node.map_operands(same)),
-            }
-        };
-        forms.insert(formula, [form(0), form(1)]);
-    }
-    formulas.iter().map(|formula| forms[formula][0].clone()).collect()
+    let own = &mut |atom: &Formula, _: &dyn Fn(&Formula) -> _| {
+        let is_atom = matches!(atom.node(), Node::Bool(_) | Node::Compare(..));
+        (is_atom && atom.vars().iter().any(|var| !var.fixed)).then(|| {
+            [inside.clone().implies(atom.clone()), Formula::all([inside.clone(), atom.clone()])]
+        })
+    };
+    formulas.iter().map(|formula| formula.bracketed(own)[0].clone()).collect()
 }
 
 /// The least and the greatest offset at which a signal is read.

@@ -14,6 +14,7 @@ mod monitor;
 mod output;
 mod parallel;
 mod path;
+mod range;
 mod sat;
 mod solving;
 mod witness;
@@ -49,6 +50,8 @@ enum Command {
     Isolate(isolate::Args),
     /// Say whether one file is equivalent to another, stronger, weaker or incomparable
     Compare(compare::Args),
+    /// Print the values of a parameter for which the requirements can be met
+    Range(range::Args),
     /// Check a recorded trace against each requirement
     Monitor(monitor::Args),
     /// Print the question of consistency for another solver
@@ -72,6 +75,7 @@ pub fn main() -> ! {
         Command::Witness(args) => witness::run(args),
         Command::Isolate(args) => isolate::run(args),
         Command::Compare(args) => compare::run(args),
+        Command::Range(args) => range::run(args),
         Command::Monitor(args) => monitor::run(args),
         Command::Export(args) => export::run(args),
         Command::Import(args) => import::run(&args),

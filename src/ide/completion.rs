@@ -3,7 +3,7 @@
 use crate::logic::{Relation, Sort};
 use crate::spec::{ALLOWABLE, FileId, Meaning, Place, Spec, Symbol, SymbolKind};
 use crate::syntax::ast::Statement;
-use crate::syntax::{Document, Keyword, Particle, Prefix, Span, TokenKind};
+use crate::syntax::{Document, Function, Keyword, Particle, Prefix, Span, TokenKind};
 
 use super::cursor::token_at;
 use super::declaration::declaration;
@@ -110,9 +110,10 @@ pub fn completions(spec: &Spec, offset: usize) -> (Span, Vec<Completion>) {
             vec![plain("allow", Some("allow(${1:vacuous})")), plain("determined", None)]
         }
         Context::Code => ALLOWABLE.iter().map(|code| plain(code, None)).collect(),
-        Context::Constant => {
-            symbols(&|symbol| matches!(symbol.kind, SymbolKind::Const | SymbolKind::Local))
-        }
+        Context::Constant => symbols(&|symbol| {
+            matches!(symbol.kind, SymbolKind::Const | SymbolKind::Local)
+                || symbol.vars().iter().any(|var| spec.durations.contains(var))
+        }),
         Context::State(name, starts_row) => {
             let values = values_of(spec, name).map_or(&[][..], Vec::as_slice);
             let mut found = symbols(&|symbol| {
@@ -255,7 +256,7 @@ fn context(document: &Document, offset: usize) -> Context<'_> {
 }
 
 fn is_type(kind: TokenKind) -> bool {
-    matches!(kind, TokenKind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real))
+    matches!(kind, TokenKind::Keyword(keyword) if keyword.is_type())
 }
 
 fn values_of<'a>(spec: &'a Spec, name: &str) -> Option<&'a Vec<String>> {
@@ -305,6 +306,8 @@ fn of_word(spec: &Spec, word: &Word) -> Completion {
         TokenKind::Prefix(Prefix::Timed(_)) | TokenKind::Temporal(_) => {
             Some("[${1:0}, ${2:TIME}] ")
         }
+        TokenKind::Function(Function::Count | Function::Sum) => Some("[${1:0}, ${2:TIME}](${3:})"),
+        TokenKind::Keyword(Keyword::Duration) => Some(" in [${1:0}, ${2:TIME}]"),
         TokenKind::Function(_) => Some("(${1:})"),
         _ => None,
     };
@@ -371,7 +374,7 @@ mod tests {
                 "requirement assumption scenario property transitions signal input output param const let step horizon include"
             ],
         );
-        check("signal y: $0", expect!["bool int real"]);
+        check("signal y: $0", expect!["bool int real duration"]);
         let (spec, offset) = at_cursor("@allow($0)\nrequirement A { p }");
         assert!(completions(&spec, offset).1.iter().map(|found| &found.label).eq(ALLOWABLE));
     }
@@ -381,7 +384,7 @@ mod tests {
         check(
             "requirement A { always[0, 5] (h$0",
             expect![
-                "T x mode last lamp hot always eventually historically once not next prev abs min max next prev rise fall held changed if forall exists true false response settling invariant exclusion recurrence dwell precedence rate_limit"
+                "T x mode last lamp hot always eventually historically once not next prev abs min max next prev rise fall held changed count sum if forall exists true false response settling invariant exclusion recurrence dwell precedence rate_limit"
             ],
         );
         check(

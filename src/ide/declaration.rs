@@ -28,6 +28,12 @@ pub fn declaration(spec: &Spec, symbol: &Symbol) -> String {
         }
     };
     match &symbol.meaning {
+        Meaning::Var(var) if spec.durations.contains(var) => {
+            let ends = var.range.iter().flat_map(|(lo, hi)| [lo, hi]);
+            let ends = ends
+                .map(|end| spec.clock().duration(var, end).unwrap_or_else(|| number::exact(end)));
+            format!("{keyword} {name}: duration in [{}]", Vec::from_iter(ends).join(", "))
+        }
         Meaning::Var(var) => format!("{keyword} {name}: {}", type_of(var)),
         Meaning::Array(all) => format!("{keyword} {name}[{}]: {}", all.len(), type_of(&all[0])),
         Meaning::Template(parameters) => format!("{keyword} {name}({})", parameters.join(", ")),

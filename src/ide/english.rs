@@ -322,6 +322,24 @@ impl Reader<'_> {
         let (reader, term) = self.resolved(term);
         match term.kind {
             ExprKind::Number(..) => reader.item.text[term.span.range()].to_owned(),
+            ExprKind::Window(ref window) => {
+                let (function, ends, operand) = &**window;
+                let span = match is_zero(&ends.lo) {
+                    true => format!("in the last {}", reader.length(&ends.hi)),
+                    false => format!(
+                        "from {} to {} earlier",
+                        reader.length(&ends.lo),
+                        reader.length(&ends.hi)
+                    ),
+                };
+                match function {
+                    Function::Count => format!(
+                        "the number of steps {span} at which {}",
+                        reader.enclosed(operand, Origin::Now)
+                    ),
+                    _ => format!("the sum of {} {span}", reader.term(operand)),
+                }
+            }
             _ => reader.code(term.span),
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::spec::{FileId, Spec, SymbolKind};
-use crate::syntax::{Keyword, Span, TokenKind};
+use crate::syntax::{Span, TokenKind};
 
 use super::cursor::own_blocks;
 
@@ -79,7 +79,7 @@ fn tag_of(kind: TokenKind, text: &str) -> Option<Tag> {
         TokenKind::Comment | TokenKind::DocComment => Tag::Comment,
         TokenKind::Number | TokenKind::Unit(_) => Tag::Number,
         TokenKind::String => Tag::String,
-        TokenKind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real) => Tag::Type,
+        TokenKind::Keyword(keyword) if keyword.is_type() => Tag::Type,
         TokenKind::Keyword(_) | TokenKind::Particle(_) | TokenKind::Bool(_) => Tag::Keyword,
         TokenKind::Function(_) => Tag::Function,
         _ if is_operator && text.starts_with(char::is_alphabetic) => Tag::WordOperator,

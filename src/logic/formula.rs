@@ -1,5 +1,6 @@
 //! Interned formulas: equal content is one shared node, so a formula is its own cache key.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::ops::Not;
@@ -8,7 +9,7 @@ use std::sync::OnceLock;
 use internment::ArcIntern;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{FOREVER, Rational, Read, Relation, Step, Term, Var};
+use super::{FOREVER, MAX_HORIZON, Part, Rational, Relation, Step, Term, Var};
 
 /// Inclusive, with `0 <= lo <= hi`. An interval with no end has `hi == FOREVER`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -18,6 +19,17 @@ pub struct Interval {
 }
 
 impl Interval {
+    /// The bounds of a `Node::Delayed`, given the value of each parameter.
+    pub fn of_ends(ends: &[Term; 2], value: impl Fn(&Var) -> Rational) -> Self {
+        let [lo, hi] = ends.each_ref().map(|end| {
+            let steps = end.extremes(|var| Some((value(var), value(var))));
+            steps.and_then(|(steps, _)| Step::try_from(steps.floor()).ok()).unwrap_or(0)
+        });
+        // A recorded value may lie outside its declared range.
+        let lo = lo.clamp(0, MAX_HORIZON);
+        Self::new(lo, if hi == FOREVER { hi } else { hi.clamp(lo, MAX_HORIZON) })
+    }
+
     pub fn new(lo: Step, hi: Step) -> Self {
         Self { lo, hi }
     }
@@ -29,7 +41,7 @@ impl Interval {
 }
 
 /// The past operators see no step before 0, so `once[1,1] p` is false there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Unary {
     Always,
     Eventually,
@@ -38,7 +50,7 @@ pub enum Unary {
 }
 
 /// At time t, with the right operand holding at t', the left one holds on:
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Binary {
     /// `[t, t']`, for some t' in `[t + lo, t + hi]`.
     Until,
@@ -52,7 +64,7 @@ pub enum Binary {
     StrictRelease,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Node {
     Constant(bool),
     Bool(Var),
@@ -65,6 +77,9 @@ pub enum Node {
     Iff([Formula; 2]),
     Unary(Unary, Interval, Formula),
     Binary(Binary, Interval, [Formula; 2]),
+    /// A temporal operator whose bounds are these sums of whole parameters. The operand has the
+    /// widest interval that they can give.
+    Delayed(Box<[Term; 2]>, Formula),
 }
 
 /// Equality and hashing go by address, so never let the order of a hash table reach a result.
@@ -74,6 +89,7 @@ pub struct Formula(ArcIntern<Shared>);
 struct Shared {
     node: Node,
     horizon: Step,
+    is_basic: bool,
     vars: OnceLock<Box<[Var]>>,
 }
 
@@ -88,7 +104,14 @@ impl Formula {
         };
         let nested = node.operands().iter().map(Self::horizon).max().unwrap_or(0);
         let horizon = own.saturating_add(nested);
-        Self(ArcIntern::new(Shared { node, horizon, vars: OnceLock::new() }))
+        let is_basic = match &node {
+            Node::Compare(term, _) => {
+                term.all_parts().all(|part| matches!(part, Part::Read(_) | Part::Max(_)))
+            }
+            Node::Delayed(..) => false,
+            _ => node.operands().iter().all(Self::is_basic),
+        };
+        Self(ArcIntern::new(Shared { node, horizon, is_basic, vars: OnceLock::new() }))
     }
 
     pub fn constant(value: bool) -> Self {
@@ -157,18 +180,37 @@ impl Formula {
         is_always(self) || matches!(self.node(), Node::And(parts) if parts.iter().all(is_always))
     }
 
+    /// Whether it has no product, no window and no parameter in a bound.
+    pub fn is_basic(&self) -> bool {
+        self.0.is_basic
+    }
+
+    /// The same temporal operator over another interval.
+    pub fn retimed(&self, interval: Interval) -> Self {
+        match self.node().clone() {
+            Node::Unary(operator, _, operand) => Self::unary(operator, interval, operand),
+            Node::Binary(operator, _, [left, right]) => {
+                Self::binary(operator, interval, left, right)
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// The signals and parameters that it reads, in order of name.
     pub fn vars(&self) -> &[Var] {
         self.0.vars.get_or_init(|| {
             let mut vars = BTreeSet::new();
             for formula in Self::bottom_up([self]) {
                 match formula.node() {
-                    Node::Bool(var) => vars.extend([var]),
-                    Node::Compare(term, _) => vars.extend(term.reads().iter().map(|r| &r.var)),
+                    Node::Bool(var) => vars.extend([var.clone()]),
+                    Node::Compare(term, _) => vars.extend(term.reads().into_iter().map(|r| r.var)),
+                    Node::Delayed(ends, _) => {
+                        vars.extend(ends.iter().flat_map(Term::reads).map(|r| r.var))
+                    }
                     _ => {}
                 }
             }
-            vars.into_iter().cloned().collect()
+            vars.into_iter().collect()
         })
     }
 
@@ -190,27 +232,81 @@ impl Formula {
 
     /// The same formula over other signals.
     pub fn map_vars(&self, change: impl Fn(&Var) -> Var) -> Self {
-        let change_read = |read: &Read| Read { var: change(&read.var), offset: read.offset };
-        let mut mapped: FxHashMap<&Self, Self> = FxHashMap::default();
-        for formula in Self::bottom_up([self]) {
-            let node = match formula.node() {
-                Node::Bool(var) => Node::Bool(change(var)),
-                Node::Compare(term, relation) => {
-                    Node::Compare(term.map_reads(&change_read), *relation)
+        self.rewritten(&mut |node| {
+            Self::new(match node {
+                Node::Bool(var) => Node::Bool(change(&var)),
+                Node::Compare(term, relation) => Node::Compare(term.map_vars(&change), relation),
+                Node::Delayed(ends, operand) => {
+                    Node::Delayed(Box::new(ends.map(|end| end.map_vars(&change))), operand)
                 }
-                node => node.map_operands(|operand| mapped[operand].clone()),
-            };
-            mapped.insert(formula, Self::new(node));
+                node => node,
+            })
+        })
+    }
+
+    /// The same formula where a parameter has this value.
+    pub fn with_value(&self, parameter: &Var, value: &Rational) -> Self {
+        self.rewritten(&mut |node| match node {
+            Node::Bool(var) if var == *parameter => Self::constant(!value.is_zero()),
+            Node::Compare(term, relation) => {
+                Self::new(Node::Compare(term.with_value(parameter, value), relation))
+            }
+            Node::Delayed(ends, operator) => match ends.map(|end| end.with_value(parameter, value))
+            {
+                ends if ends.iter().all(|end| end.parts.is_empty()) => {
+                    operator.retimed(Interval::of_ends(&ends, Var::resting_value))
+                }
+                ends => Self::new(Node::Delayed(Box::new(ends), operator)),
+            },
+            node => Self::new(node),
+        })
+    }
+
+    /// Makes each subformula anew, from its node over the new operands.
+    pub fn rewritten(&self, make: &mut dyn FnMut(Node) -> Self) -> Self {
+        let mut made: FxHashMap<&Self, Self> = FxHashMap::default();
+        for formula in Self::bottom_up([self]) {
+            let new = make(formula.node().map_operands(|operand| made[operand].clone()));
+            made.insert(formula, new);
         }
-        mapped[self].clone()
+        made[self].clone()
+    }
+
+    /// A weaker and a stronger formula. `own` gives them for the subformulas that it replaces,
+    /// knowing those of its operands.
+    pub fn bracketed(&self, own: &mut Bracketing) -> [Self; 2] {
+        let mut forms: FxHashMap<&Self, [Self; 2]> = FxHashMap::default();
+        for formula in Self::bottom_up([self]) {
+            let form = |side: usize| {
+                let same = |operand: &Self| forms[operand][side].clone();
+                let other = |operand: &Self| forms[operand][1 - side].clone();
+                match formula.node() {
+                    Node::Not(operand) => !other(operand),
+                    Node::Implies([p, q]) => other(p).implies(same(q)),
+                    Node::Iff([p, q]) if same(p) != other(p) || same(q) != other(q) => {
+                        Self::all([other(p).implies(same(q)), other(q).implies(same(p))])
+                    }
+                    node => Self::new(node.map_operands(same)),
+                }
+            };
+            let both = own(formula, &|operand| forms[operand].clone())
+                .unwrap_or_else(|| [form(0), form(1)]);
+            forms.insert(formula, both);
+        }
+        forms[self].clone()
     }
 }
+
+type Bracketing<'a> =
+    dyn FnMut(&Formula, &dyn Fn(&Formula) -> [Formula; 2]) -> Option<[Formula; 2]> + 'a;
 
 impl Node {
     pub fn operands(&self) -> &[Formula] {
         match self {
             Self::Constant(_) | Self::Bool(_) | Self::Compare(..) => &[],
-            Self::Not(operand) | Self::Unary(_, _, operand) => std::slice::from_ref(operand),
+            Self::Not(operand) | Self::Unary(_, _, operand) | Self::Delayed(_, operand) => {
+                std::slice::from_ref(operand)
+            }
             Self::And(parts) | Self::Or(parts) => parts,
             Self::Implies(pair) | Self::Iff(pair) | Self::Binary(_, _, pair) => pair,
         }
@@ -221,6 +317,7 @@ impl Node {
         match self {
             Self::Constant(_) | Self::Bool(_) | Self::Compare(..) => self.clone(),
             Self::Not(operand) => Self::Not(change(operand)),
+            Self::Delayed(ends, operand) => Self::Delayed(ends.clone(), change(operand)),
             Self::And(parts) => Self::And(parts.iter().map(change).collect()),
             Self::Or(parts) => Self::Or(parts.iter().map(change).collect()),
             Self::Implies(pair) => Self::Implies(pair.each_ref().map(change)),
@@ -238,6 +335,19 @@ impl Not for Formula {
 
     fn not(self) -> Self {
         Self::new(Node::Not(self))
+    }
+}
+
+/// By content, so that it is the same in every run.
+impl Ord for Formula {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self == other { Ordering::Equal } else { self.node().cmp(other.node()) }
+    }
+}
+
+impl PartialOrd for Formula {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 

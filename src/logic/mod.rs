@@ -7,7 +7,7 @@ mod var;
 
 pub use formula::{Binary, Formula, Interval, Node, Unary};
 pub use number::Rational;
-pub use term::{Part, Read, Relation, Term};
+pub use term::{Part, Read, Relation, Term, Window};
 pub use var::{Declaration, Sort, Var};
 
 /// A point in discrete time, or a distance between two.

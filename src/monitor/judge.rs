@@ -31,6 +31,7 @@ pub struct Finding {
 
 /// With `hold_last`, the last row of a trace with no loop holds forever, as in a witness.
 pub fn monitor(formula: &Formula, trace: &Trace, hold_last: bool) -> Finding {
+    let formula = &with_recorded_bounds(formula, trace);
     // One conjunct at a time, so that only its margins are in memory.
     let (mut outcome, mut best, mut worst) =
         (Outcome::Satisfied, Margin::certain(true), Margin::certain(true));
@@ -95,7 +96,17 @@ pub fn violation_after(
             _ => None,
         },
     };
+    let formula = &with_recorded_bounds(formula, trace);
     conjuncts(formula).filter(|part| part.horizon() == FOREVER).filter_map(violation).min()
+}
+
+fn with_recorded_bounds(formula: &Formula, trace: &Trace) -> Formula {
+    formula.rewritten(&mut |node| match node {
+        Node::Delayed(ends, operator) => {
+            operator.retimed(Interval::of_ends(&ends, |var| trace.columns[var].at(0).exact()))
+        }
+        node => Formula::new(node),
+    })
 }
 
 fn conjuncts(formula: &Formula) -> impl Iterator<Item = &Formula> {

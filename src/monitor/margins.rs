@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::atom;
 use super::series::{Margin, Series};
 use super::trace::Trace;
-use crate::logic::{Binary, FOREVER, Formula, Interval, Node, Step, Unary};
+use crate::logic::{Binary, FOREVER, Formula, Interval, Node, Part, Step, Term, Unary};
 
 /// What to take for an atom that reads past the last row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -128,8 +128,15 @@ impl<'a> Margins<'a> {
             Node::Compare(term, relation) => {
                 let changing = term.reads().into_iter().filter(|read| !read.var.fixed);
                 let reach = changing.map(|read| read.offset).max();
-                self.recorded(atom::compare(self.trace, term, *relation, self.steps), reach, future)
+                let mut windows = atom::Windows::new();
+                self.add_windows(term, &mut windows);
+                self.recorded(
+                    atom::compare(self.trace, &windows, term, *relation, self.steps),
+                    reach,
+                    future,
+                )
             }
+            Node::Delayed(..) => unreachable!("`monitor` puts the recorded values in the bounds"),
             Node::Not(operand) => negated(operand).not(),
             Node::And(parts) => parts.iter().fold(constant(true), |all, part| all.and(of(part))),
             Node::Or(parts) => parts.iter().fold(constant(false), |any, part| any.or(of(part))),
@@ -146,6 +153,17 @@ impl<'a> Margins<'a> {
             }
             Node::Binary(operator, interval, [p, q]) => {
                 binary(*operator, self.cut(*interval), of(p), of(q))
+            }
+        }
+    }
+
+    fn add_windows(&self, term: &'a Term, windows: &mut atom::Windows<'a>) {
+        for part in term.all_parts() {
+            if let Part::Window(window, _) = part {
+                self.add_windows(&window.term, windows);
+                let mut margins = Self::new(self.trace, self.widest, Interval::new(0, FOREVER));
+                let guard = margins.of(&window.guard, Future::LastRowHolds);
+                windows.insert(window, atom::window(self.trace, windows, window, guard));
             }
         }
     }

@@ -22,6 +22,7 @@ fn add_zeros(term: &Term, var: &Var, found: &mut BTreeSet<Rational>) {
     };
     match part {
         Part::Read(read) => found.extend((read.var == *var).then(|| -&term.constant / coefficient)),
+        Part::Product(_) | Part::Quotient(_) | Part::Window(..) => {}
         Part::Max(pair) => pair.iter().for_each(|branch| {
             let whole = branch.clone().scaled(coefficient) + Term::constant(term.constant.clone());
             add_zeros(&whole, var, found);

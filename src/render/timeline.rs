@@ -92,7 +92,12 @@ impl<'a> Timeline<'a> {
                 .then(|| "It goes on, in a loop that is too long to show.".to_owned()),
         });
         notes.extend(params.iter().take(most_lanes).map(|var| {
-            format!("param {} = {}", var.name, short_value(var, &example.signal.track(var).at(0)))
+            let value = example.signal.track(var).at(0);
+            format!(
+                "param {} = {}",
+                var.name,
+                clock.duration(var, &value).unwrap_or_else(|| short_value(var, &value))
+            )
         }));
         let hidden = signals.len() - lanes.len() + params.len().saturating_sub(most_lanes);
         let left_out =

@@ -3,22 +3,27 @@
 //! This shares no code with the engines, whose witnesses it checks. Its cost follows the number
 //! of changes in the signal and not the horizon.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use super::curve::Curve;
-use super::{Cycle, Signal, Steps, Track};
+use super::curve::{Curve, Values};
+use super::{Signal, Steps, Track};
 use crate::logic::{
     Binary, FOREVER, Formula, Interval, Node, Part, Rational, Read, Relation, Step, Term, Unary,
+    Window,
 };
 
 pub struct Evaluator<'a> {
     signal: &'a Signal,
     known: FxHashMap<Formula, Steps>,
+    windows: BTreeMap<Arc<Window>, Arc<Track>>,
 }
 
 impl<'a> Evaluator<'a> {
     pub fn new(signal: &'a Signal) -> Self {
-        Self { signal, known: FxHashMap::default() }
+        Self { signal, known: FxHashMap::default(), windows: BTreeMap::new() }
     }
 
     /// Whether the formula holds at step 0. It does not if its loops are too long to check.
@@ -38,12 +43,42 @@ impl<'a> Evaluator<'a> {
                 if pending.len() > waiting {
                     continue;
                 }
-                let truth = self.combine(next.node());
+                let truth = match next.node() {
+                    Node::Compare(term, _)
+                        if !next.is_basic() && self.add_windows(term).is_none() =>
+                    {
+                        Steps::unknown()
+                    }
+                    Node::Delayed(ends, operator) => {
+                        let interval = Interval::of_ends(ends, |var| self.signal.track(var).at(0));
+                        self.truth(&operator.retimed(interval)).clone()
+                    }
+                    node => self.combine(node),
+                };
                 self.known.insert(next.clone(), truth);
             }
             pending.pop();
         }
         &self.known[formula]
+    }
+
+    /// None if one would take too long to work out.
+    fn add_windows(&mut self, term: &Term) -> Option<()> {
+        for part in term.all_parts() {
+            if let Part::Window(window, _) = part
+                && !self.windows.contains_key(window)
+            {
+                self.add_windows(&window.term)?;
+                let guard = self.truth(&window.guard).clone();
+                let sums = self.values().sum(window, &guard)?;
+                self.windows.insert(window.clone(), sums.into());
+            }
+        }
+        Some(())
+    }
+
+    fn values(&self) -> Values<'_> {
+        Values { signal: self.signal, windows: &self.windows }
     }
 
     fn compare(&self, term: &Term, relation: Relation) -> Steps {
@@ -57,11 +92,8 @@ impl<'a> Evaluator<'a> {
             let threshold = -&term.constant;
             return steps_where(&track, |value| relation.accepts(value.cmp(&threshold)));
         }
-        let settling = |read: &Read| self.signal.track(&read.var).settling().delayed(-read.offset);
-        let cycle =
-            term.reads().into_iter().map(settling).try_fold(Cycle::constant_from(0), Cycle::join);
-        let steps = cycle.and_then(|cycle| {
-            Some(Curve::of(term, self.signal, cycle.end())?.steps_where(relation).looped(cycle))
+        let steps = self.values().settling(term).and_then(|cycle| {
+            Some(Curve::of(term, &self.values(), cycle.end())?.steps_where(relation).looped(cycle))
         });
         steps.unwrap_or_else(Steps::unknown)
     }
@@ -73,6 +105,7 @@ impl<'a> Evaluator<'a> {
             Node::Constant(false) => Steps::default(),
             Node::Bool(var) => steps_where(&self.signal.track(var), |v| !v.is_zero()),
             Node::Compare(term, relation) => self.compare(term, *relation),
+            Node::Delayed(..) => Steps::unknown(),
             Node::Not(operand) => of(operand).complement(),
             Node::And(parts) => parts.iter().fold(Steps::all(), |all, p| all.intersection(of(p))),
             Node::Or(parts) => parts.iter().fold(Steps::default(), |any, p| any.union(of(p))),

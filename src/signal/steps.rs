@@ -124,13 +124,13 @@ impl Steps {
         result.unwrap_or_else(Self::unknown)
     }
 
-    fn settling(&self) -> Cycle {
+    pub(super) fn settling(&self) -> Cycle {
         let last_change = |&(lo, hi): &(Step, Step)| if hi == FOREVER { lo } else { hi + 1 };
         self.cycle.unwrap_or(Cycle::constant_from(self.runs().last().map_or(0, last_change)))
     }
 
     /// Runs that are right before `end`.
-    fn unrolled(&self, end: Step) -> Option<Runs> {
+    pub(super) fn unrolled(&self, end: Step) -> Option<Runs> {
         let Some(Cycle { start, period }) = self.cycle else { return Some(self.runs.clone()) };
         let round = &self.runs()[self.runs().partition_point(|run| run.1 < start)..];
         let rounds = (end - start) / period;

@@ -14,6 +14,7 @@ mod machine;
 mod normal;
 mod options;
 mod prove;
+mod reduce;
 mod reuse;
 mod runs;
 mod schedule;
@@ -35,6 +36,7 @@ pub use budget::{Budget, Undecided};
 pub use engine::{export, inspect};
 pub use groups::split;
 pub use options::{Engine, Optimisation, Options};
+pub use reduce::{Delays, bracket_delays};
 pub use reuse::{Base, Query};
 
 use self::reuse::Memory;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::code;
 use super::lower::Lowering;
 use super::value::{Value, Want};
-use crate::logic::{Declaration, Part, Rational, Relation, Term, Var, number};
+use crate::logic::{Declaration, Rational, Relation, Term, Var, number};
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::limits::MAX_ELEMENTS;
@@ -62,8 +62,10 @@ impl<'a> Lowering<'a> {
         let inside = |end: &Rational| {
             usize::try_from(end.numerator()).ok().filter(|at| end.is_int() && *at < elements.len())
         };
-        let Some((first, last)) =
-            whole_range(position).and_then(|(lo, hi)| inside(&lo).zip(inside(&hi)))
+        let Some((first, last)) = position
+            .extremes(Var::bounds)
+            .filter(|_| position.is_integral())
+            .and_then(|(lo, hi)| inside(&lo).zip(inside(&hi)))
         else {
             let last = elements.len() - 1;
             let message = match position.as_constant() {
@@ -89,16 +91,4 @@ impl<'a> Lowering<'a> {
             self.choose(&is_at, 0, [Value::of(&elements[at], place), others], span)
         })
     }
-}
-
-/// The least and the greatest value of a term that is always a whole number.
-fn whole_range(term: &Term) -> Option<(Rational, Rational)> {
-    let constant = (term.constant.clone(), term.constant.clone());
-    term.parts.iter().try_fold(constant, |(lo, hi), (part, factor)| {
-        let Part::Read(read) = part else { return None };
-        let (least, most) =
-            read.var.bounds().filter(|_| read.var.is_integral() && factor.is_int())?;
-        let ends = [least * factor, most * factor];
-        Some((lo + ends.iter().min()?, hi + ends.iter().max()?))
-    })
 }

@@ -106,7 +106,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A guard is part of a term, so a step before 0 reads step 0.
-    fn read_at(&mut self, guard: Condition, offset: Step, span: Span) -> Option<Condition> {
+    pub fn read_at(&mut self, guard: Condition, offset: Step, span: Span) -> Option<Condition> {
         let exactly = Interval::new(offset.abs(), offset.abs());
         match offset {
             0 => Some(guard),

@@ -1,17 +1,18 @@
 //! Steps as the engineer reads them: in time, where the file says how long one lasts.
 
 use super::Spec;
-use crate::logic::{Rational, Step};
+use crate::logic::{Rational, Step, Var};
 use crate::syntax::Unit;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Clock {
     step_seconds: Option<Rational>,
+    durations: Vec<Var>,
 }
 
 impl Clock {
     pub fn new(step_seconds: Option<Rational>) -> Self {
-        Self { step_seconds }
+        Self { step_seconds, durations: Vec::new() }
     }
 
     pub fn step_seconds(&self) -> Option<&Rational> {
@@ -33,6 +34,12 @@ impl Clock {
         unit.write(&(seconds * Rational::from(step)))
     }
 
+    /// `300ms`, if this is a parameter of type `duration` and a step has a length.
+    pub fn duration(&self, var: &Var, steps: &Rational) -> Option<String> {
+        let seconds = self.step_seconds.as_ref().filter(|_| self.durations.contains(var))?;
+        Some(Unit::describe(&(seconds * steps)))
+    }
+
     /// `0.3s` or `step 3`.
     pub fn at(&self, step: Step) -> String {
         if self.step_seconds.is_some() { self.label(step) } else { format!("step {step}") }
@@ -50,7 +57,7 @@ impl Clock {
 
 impl Spec {
     pub fn clock(&self) -> Clock {
-        Clock::new(self.step.clone())
+        Clock { step_seconds: self.step.clone(), durations: self.durations.clone() }
     }
 }
 

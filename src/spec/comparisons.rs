@@ -1,6 +1,7 @@
 //! Comparisons of numbers, of enumerations and of conditions.
 
 use super::lower::Lowering;
+use super::terms::quantity;
 use super::value::{Condition, Measure, Value, Want};
 use super::{Detail, Threshold, code};
 use crate::logic::{Formula, MAX_HORIZON, Node, Relation, Sort, Term, Var};
@@ -80,6 +81,7 @@ impl<'a> Lowering<'a> {
             ) => Some(Want::Condition),
             ExprKind::Error
             | ExprKind::Apply(_)
+            | ExprKind::Window(_)
             | ExprKind::If(_)
             | ExprKind::Number(..)
             | ExprKind::Negate(_)
@@ -113,6 +115,16 @@ impl<'a> Lowering<'a> {
         let span = left_expr.span.to(right_expr.span);
         let is_equality = matches!(relation, Relation::Equal | Relation::Unequal);
         let (left, right, detail) = match (left, right) {
+            (left @ Value::Duration(..), right @ (Value::Duration(..) | Value::Number(_)))
+            | (left @ Value::Number(_), right @ Value::Duration(..))
+                if [&left, &right]
+                    .iter()
+                    .all(|side| matches!(side, Value::Duration(..)) || side.is_constant()) =>
+            {
+                let (left, right) = (quantity(left)?, quantity(right)?);
+                let unit = left.1.or(right.1);
+                (self.in_unit(left, unit, span)?, self.in_unit(right, unit, span)?, Detail::None)
+            }
             (left @ (Value::Number(_) | Value::Duration(..)), right)
             | (left, right @ (Value::Number(_) | Value::Duration(..)))
                 if ![&left, &right].iter().any(|side| matches!(side, Value::State(..))) =>
@@ -187,7 +199,9 @@ impl<'a> Lowering<'a> {
             return self.too_far(span);
         }
         let measure = Measure { size: 1 + reads.len(), depth: 0, look_back, look_ahead };
-        let formula = Formula::new(Node::Compare(term, is));
+        let formula = super::windows::comparison(term, is);
+        let detail =
+            if matches!(formula.node(), Node::Compare(..)) { detail } else { Detail::None };
         Some(Condition::leaf(self.place(span), formula, detail, measure))
     }
 

@@ -6,7 +6,7 @@ use super::lower::{Lowering, Site};
 use super::templates::Template;
 use super::value::{Value, Want};
 use super::{Meaning, Place, Symbol, SymbolId, SymbolKind, code};
-use crate::logic::{Declaration, Rational, Sort, Var, number};
+use crate::logic::{Declaration, Rational, Sort, Term, Var, number};
 use crate::syntax::ast::{Brackets, Declared, Expr, ExprKind, Name, Role, Statement, Type};
 use crate::syntax::{Function, Span};
 
@@ -183,6 +183,7 @@ impl<'a> Lowering<'a> {
     fn variable(&mut self, id: SymbolId, ty: &'a Type, size: Option<&'a Expr>) -> Option<Value> {
         let (sort, range) = match ty {
             Type::Bool => (Sort::Bool, None),
+            Type::Duration(range) => return self.delay(id, range, size),
             Type::Enum(values) => {
                 self.spend(values.iter().map(|value| value.text.len()).sum(), values[0].span)?;
                 (Sort::Enum(values.iter().map(|value| value.text.clone()).collect()), None)
@@ -203,6 +204,39 @@ impl<'a> Lowering<'a> {
         let elements = self.elements(&declaration, size)?;
         self.symbols[id.0].meaning = Meaning::Array(elements.clone());
         Some(Value::Array(elements))
+    }
+
+    fn delay(
+        &mut self,
+        id: SymbolId,
+        range: &'a Brackets,
+        size: Option<&'a Expr>,
+    ) -> Option<Value> {
+        if self.symbols[id.0].kind != SymbolKind::Param || size.is_some() {
+            return self.fail(
+                code::TYPE,
+                range.span,
+                "only a single `param` can be a duration; write `param delay: duration in …`",
+            );
+        }
+        let (lo, hi) = (self.bound(&range.lo), self.bound(&range.hi));
+        let (lo, hi) = lo.zip(hi)?;
+        if lo.steps > hi.steps {
+            return self.refuse(self.reversed(
+                range,
+                "this range is empty, as its first end is the later; swap its ends".to_owned(),
+            ));
+        }
+        let (name, range_in_steps) =
+            (self.symbols[id.0].name.clone(), Some((lo.steps.into(), hi.steps.into())));
+        let var =
+            Var::new(Declaration { name, sort: Sort::Int, range: range_in_steps, fixed: true });
+        self.symbols[id.0].meaning = Meaning::Var(var.clone());
+        self.durations.push(var.clone());
+        Some(match hi.unit.or(lo.unit) {
+            Some(unit) => Value::Duration(Term::var(var).scaled(&self.step(range.span)?), unit),
+            None => Value::Number(Term::var(var)),
+        })
     }
 
     fn reading(&mut self, id: SymbolId, var: Var, place: Place) -> Value {
@@ -249,7 +283,10 @@ impl<'a> Lowering<'a> {
                 symbol.meaning = match value {
                     Value::Condition(condition) => Meaning::Formula(condition.clause),
                     Value::Number(term) => Meaning::Term(term),
-                    Value::Duration(seconds, _) => Meaning::Duration(seconds),
+                    Value::Duration(seconds, _) if seconds.parts.is_empty() => {
+                        Meaning::Duration(seconds.constant)
+                    }
+                    Value::Duration(..) => Meaning::Conditional,
                     Value::State(..) | Value::Member(_) => Meaning::Enumerated,
                     Value::Array(elements) => Meaning::Array(elements),
                     Value::Choice(_) => Meaning::Conditional,

@@ -2,8 +2,9 @@
 
 use super::choices::truth;
 use super::lower::Lowering;
+use super::time::{End, Timing};
 use super::value::{Condition, Measure, Value, Want};
-use super::{Bound, Clause, Detail, code};
+use super::{Clause, Detail, code};
 use crate::logic::{
     Binary, FOREVER, Formula, Interval, MAX_HORIZON, Node, Relation, Sort, Step, Unary,
 };
@@ -184,6 +185,28 @@ impl<'a> Lowering<'a> {
         self.compose(vec![operand], span, |f| Formula::unary(operator, interval, f[0].clone()))
     }
 
+    fn timed_by(
+        &mut self,
+        operator: Unary,
+        timing: Timing,
+        operand: Condition,
+        span: Span,
+    ) -> Option<Condition> {
+        let condition = self.timed(operator, timing.interval, operand, span)?;
+        self.with_timing(condition, timing, span)
+    }
+
+    fn with_timing(
+        &mut self,
+        mut operator: Condition,
+        timing: Timing,
+        span: Span,
+    ) -> Option<Condition> {
+        operator.clause.detail = timing.detail;
+        let Some(ends) = timing.ends else { return Some(operator) };
+        self.compose(vec![operator], span, |f| Formula::new(Node::Delayed(ends, f[0].clone())))
+    }
+
     pub fn negated(&mut self, operand: Condition, span: Span) -> Option<Condition> {
         self.compose(vec![operand], span, |f| !f[0].clone())
     }
@@ -200,10 +223,8 @@ impl<'a> Lowering<'a> {
             Prefix::Next => self.timed(Unary::Eventually, ONE_STEP, operand?, span),
             Prefix::Prev => self.timed(Unary::Once, ONE_STEP, operand?, span),
             Prefix::Timed(kind) => {
-                let (interval, detail) = self.interval(operator)?;
-                let mut condition = self.timed(kind, interval, operand?, span)?;
-                condition.clause.detail = detail;
-                Some(condition)
+                let timing = self.interval(operator)?;
+                self.timed_by(kind, timing, operand?, span)
             }
         }
     }
@@ -215,7 +236,8 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) -> Option<Condition> {
         let operands = self.each(operands, Self::condition);
-        let (interval, detail) = self.interval(operator)?;
+        let timing = self.interval(operator)?;
+        let interval = timing.interval;
         let (kind, operands) = match operator.kind {
             Temporal::Timed(kind) => (kind, operands?),
             // `p weak_until q` is `q strict_release (p or q)`.
@@ -232,11 +254,10 @@ impl<'a> Lowering<'a> {
                 return not(self, since);
             }
         };
-        let mut condition = self.compose(operands, span, |f| {
+        let condition = self.compose(operands, span, |f| {
             Formula::binary(kind, interval, f[0].clone(), f[1].clone())
         })?;
-        condition.clause.detail = detail;
-        Some(condition)
+        self.with_timing(condition, timing, span)
     }
 
     /// MLTL's `p S[a, b] q` is `once[a, a] (p since[0, b - a] q)`.
@@ -263,6 +284,15 @@ impl<'a> Lowering<'a> {
         want: Want,
     ) -> Option<Value> {
         let value = self.value(&arguments[0], want);
+        if let (Some(Value::Condition(operand)), [_, distance]) = (&value, arguments) {
+            let (distance, kind) = (
+                self.end(distance)?,
+                if function == Function::Next { Unary::Eventually } else { Unary::Once },
+            );
+            let timing =
+                Timing { detail: Detail::None, ..self.timing(&distance, &distance, span)? };
+            return self.timed_by(kind, timing, operand.clone(), span).map(Value::Condition);
+        }
         let distance = match arguments {
             [_] => 1,
             [_, distance] => self.bound(distance)?.steps,
@@ -311,17 +341,19 @@ impl<'a> Lowering<'a> {
                 "`held` takes a condition and a length of time, as in `held(pressed, 2s)`";
             return self.fail(code::TYPE, span, message);
         };
-        let (operand, length) = (self.condition(operand), self.bound(length)?);
-        let zero = Bound { span: Span::at(self.place(span).span.start), steps: 0, unit: None };
-        let mut back = |operator, lo: &Bound, operand| {
-            let mut part =
-                self.timed(operator, Interval::new(lo.steps, length.steps), operand, span)?;
-            part.clause.detail = Detail::Bounds(Box::new([lo.clone(), length.clone()]));
-            Some(part)
-        };
-        let throughout = back(Unary::Historically, &zero, operand?)?;
-        let anything = Condition::atom(throughout.clause.place, Formula::constant(true));
-        let long_enough = back(Unary::Once, &length, anything)?;
+        let (operand, length) = (self.condition(operand), self.end(length)?);
+        let throughout = self.timed_by(
+            Unary::Historically,
+            self.timing(&End::of(0), &length, span)?,
+            operand?,
+            span,
+        )?;
+        let long_enough = self.timed_by(
+            Unary::Once,
+            self.timing(&length, &length, span)?,
+            self.constant(true, span),
+            span,
+        )?;
         self.compose(vec![throughout, long_enough], span, Formula::all)
     }
 

@@ -14,7 +14,7 @@ use super::scope::{Frame, Scope};
 use super::time::Time;
 use super::value::{Condition, Value, Want};
 use super::{Diagnostic, FileId, Loader, Memory, Place, SourceFile, Spec, Symbol, SymbolId, code};
-use crate::logic::Formula;
+use crate::logic::{Formula, Var};
 use crate::syntax::ast::{Expr, ExprKind, Role};
 use crate::syntax::limits::{MAX_NESTING, deeper};
 use crate::syntax::{Document, Function, Item, Keyword, Span, TokenKind};
@@ -49,6 +49,7 @@ pub struct Lowering<'a> {
     /// Whether an include is missing, which may well hold all that seems undeclared.
     pub incomplete: bool,
     pub time: Time<'a>,
+    pub durations: Vec<Var>,
     /// Comparisons by their text, which means the same wherever it stands and often recurs.
     pub atoms: FxHashMap<&'a str, Condition>,
     pub depth: usize,
@@ -154,6 +155,7 @@ impl<'a> Lowering<'a> {
             infers: !declares_signals && !incomplete,
             incomplete,
             time: Time::default(),
+            durations: Vec::new(),
             atoms: FxHashMap::default(),
             depth: 0,
             work: 0,
@@ -179,6 +181,7 @@ impl<'a> Lowering<'a> {
         spec.settings = self.link_references(&mut spec.blocks);
         self.lint(&spec.blocks);
         spec.signals = self.signals();
+        spec.durations = self.durations.clone();
         spec.inputs = self.declared(|_, role| role == Role::Input);
         spec.determined = self.declared(|site, role| role == Role::Output && site.is_determined());
         spec.diagnostics.append(&mut self.diagnostics);
@@ -282,8 +285,9 @@ impl<'a> Lowering<'a> {
         let value = deeper(|| self.dispatch(expr, want));
         self.depth -= 1;
         match &value {
-            Some(Value::Number(term) | Value::State(term, _)) => self.weigh(term, expr.span)?,
-            Some(Value::Duration(seconds, _)) => self.weigh_number(seconds, expr.span)?,
+            Some(Value::Number(term) | Value::State(term, _) | Value::Duration(term, _)) => {
+                self.weigh(term, expr.span)?
+            }
             _ => {}
         }
         value
@@ -305,6 +309,7 @@ impl<'a> Lowering<'a> {
             ExprKind::Call(_, arguments) if self.overriding(expr).is_some() => {
                 return self.apply(self.overriding(expr)?, arguments, span, want);
             }
+            ExprKind::Window(window) => return self.window(window, span),
             ExprKind::Element(pair) => return self.element(pair, span),
             ExprKind::If(parts) => return self.conditional(parts, span, want),
             ExprKind::Member(member) => self.membership(member, span),

@@ -26,6 +26,7 @@ mod terms;
 mod tests;
 mod time;
 mod value;
+mod windows;
 
 pub use clause::{Bound, Clause, Detail, Threshold};
 pub use clock::Clock;

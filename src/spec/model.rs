@@ -21,6 +21,8 @@ pub struct Spec {
     pub signals: Vec<Var>,
     /// Those of `signals` that the environment chooses.
     pub inputs: Vec<Var>,
+    /// The parameters of type `duration`, each a whole number of steps.
+    pub durations: Vec<Var>,
     /// The outputs marked `@determined`.
     pub determined: Vec<Var>,
     /// In order of the text, with an included file's in place of its `include`.

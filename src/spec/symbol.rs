@@ -45,7 +45,7 @@ pub enum Meaning {
     Array(Arc<[Var]>),
     /// A definition that takes these arguments.
     Template(Vec<String>),
-    /// A term that depends on a condition.
+    /// A term that depends on a condition, or a duration that depends on a parameter.
     Conditional,
     /// A number, if the term is constant.
     Term(Term),

@@ -1,4 +1,4 @@
-//! Numbers, durations and linear arithmetic.
+//! Numbers, durations and arithmetic.
 
 use super::code;
 use super::lower::Lowering;
@@ -8,12 +8,12 @@ use crate::syntax::ast::{Arithmetic, Expr, ExprKind};
 use crate::syntax::limits::{MAX_CASES, MAX_DIGITS, MAX_TERM_WORK, bits, has_too_many_digits};
 use crate::syntax::{Function, Span, TokenKind, Unit, number_value};
 
-/// A term, which is a constant number of seconds if it has a unit.
+/// A term, which is a number of seconds if it has a unit.
 type Quantity = (Term, Option<Unit>);
 
-fn quantity(value: Value) -> Option<Quantity> {
+pub fn quantity(value: Value) -> Option<Quantity> {
     match value {
-        Value::Duration(seconds, unit) => Some((Term::constant(seconds), Some(unit))),
+        Value::Duration(seconds, unit) => Some((seconds, Some(unit))),
         Value::Number(term) => Some((term, None)),
         _ => None,
     }
@@ -21,7 +21,7 @@ fn quantity(value: Value) -> Option<Quantity> {
 
 fn value_of((term, unit): Quantity) -> Value {
     match unit {
-        Some(unit) => Value::Duration(term.constant, unit),
+        Some(unit) => Value::Duration(term, unit),
         None => Value::Number(term),
     }
 }
@@ -30,7 +30,7 @@ impl<'a> Lowering<'a> {
     pub fn literal(&mut self, digits: &str, unit: Option<Unit>, span: Span) -> Option<Value> {
         let Some(number) = number_value(digits) else { return self.too_many_digits(span) };
         Some(match unit {
-            Some(unit) => Value::Duration(number * unit.seconds(), unit),
+            Some(unit) => Value::Duration(Term::constant(number * unit.seconds()), unit),
             None => Value::Number(Term::constant(number)),
         })
     }
@@ -88,7 +88,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// A bare number beside a duration counts steps.
-    fn in_unit(&mut self, (term, own): Quantity, unit: Option<Unit>, span: Span) -> Option<Term> {
+    pub fn in_unit(
+        &mut self,
+        (term, own): Quantity,
+        unit: Option<Unit>,
+        span: Span,
+    ) -> Option<Term> {
         if own.is_some() || unit.is_none() {
             Some(term)
         } else if term.as_constant().is_some() {
@@ -100,18 +105,18 @@ impl<'a> Lowering<'a> {
 
     fn product(&mut self, left: Quantity, right: Quantity, span: Span) -> Option<Quantity> {
         let unit = left.1.or(right.1);
-        let product = match (left.0.as_constant(), right.0.as_constant()) {
-            _ if left.1.is_some() && right.1.is_some() => {
-                let message = "two durations cannot be multiplied; remove one of the units";
-                return self.fail(code::UNIT, span, message);
-            }
-            (_, Some(factor)) => left.0.scaled(factor),
-            (Some(factor), _) => right.0.scaled(factor),
-            (None, None) => return self.nonlinear(span, "multiplies two unknowns", "one factor"),
-        };
-        if unit.is_some() && product.as_constant().is_none() {
+        if left.1.is_some() && right.1.is_some() {
+            return self.fail(
+                code::UNIT,
+                span,
+                "two durations cannot be multiplied; remove one of the units",
+            );
+        }
+        let factor = if left.1.is_some() { &right.0 } else { &left.0 };
+        if unit.is_some() && factor.as_constant().is_none() {
             return self.mixes_time(span);
         }
+        let product = left.0.times(right.0);
         self.weigh(&product, span)?;
         Some((product, unit))
     }
@@ -124,7 +129,10 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) -> Option<Quantity> {
         let Some(divisor) = right.0.as_constant() else {
-            return self.nonlinear(span, "divides by an unknown", "the divisor");
+            return match left.1.or(right.1) {
+                Some(_) => self.mixes_time(span),
+                None => Some((left.0.over(right.0), None)),
+            };
         };
         if divisor.is_zero() {
             return self.fail(code::TYPE, span, "this divides by zero; change the divisor");
@@ -225,7 +233,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A value whose every case is a number or a duration.
-    fn numeric(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
+    pub fn numeric(&mut self, expr: &'a Expr, want: Want) -> Option<Value> {
         let want = if want == Want::Constant { want } else { Want::Number };
         let value = self.value(expr, want)?;
         match value.first_case() {
@@ -258,15 +266,6 @@ impl<'a> Lowering<'a> {
         self.fail(code::UNIT, span, message)
     }
 
-    fn nonlinear<T>(&mut self, span: Span, fault: &str, culprit: &str) -> Option<T> {
-        let message = format!(
-            "{} {fault}, and terms must be linear; make {culprit} a constant, or declare the \
-             result as a signal of its own",
-            self.quote(span)
-        );
-        self.fail(code::NONLINEAR, span, message)
-    }
-
     /// Checks a term against the limits, and counts the work of making it.
     pub fn weigh(&mut self, term: &Term, span: Span) -> Option<()> {
         let (mut next, mut pending, mut cases) = (Some(term), Vec::new(), 0);
@@ -274,10 +273,8 @@ impl<'a> Lowering<'a> {
             self.weigh_number(&term.constant, span)?;
             for (part, coefficient) in &term.parts {
                 self.weigh_number(coefficient, span)?;
-                if let Part::Max(pair) = part {
-                    cases += 1;
-                    pending.extend(pair.iter());
-                }
+                cases += usize::from(!part.terms().is_empty());
+                pending.extend(part.terms());
             }
             if cases > MAX_CASES {
                 return self.too_many_cases(span);
@@ -315,7 +312,7 @@ impl<'a> Lowering<'a> {
 
     fn too_many_cases<T>(&mut self, span: Span) -> Option<T> {
         let message = format!(
-            "written out, this has more `abs`, `min` and `max` than the limit of {MAX_CASES}; give \
+            "written out, this has more `abs`, `min`, `max` and products than the limit of {MAX_CASES}; give \
              a part of it a signal of its own"
         );
         self.fail(code::LIMIT, span, message)

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::lower::{Lowering, Site};
 use super::value::{Value, Want};
 use super::{Bound, Detail, Diagnostic, Edit, Fix, Place, SymbolId, SymbolKind, code};
-use crate::logic::{FOREVER, Interval, MAX_HORIZON, Rational, Step, number};
+use crate::logic::{FOREVER, Interval, MAX_HORIZON, Rational, Sort, Step, Term, Var, number};
 use crate::syntax::ast::{Brackets, Expr, ExprKind, Operator, Statement};
 use crate::syntax::{Keyword, Span, Unit, common_step};
 
@@ -24,6 +24,32 @@ pub struct Time<'a> {
     bounds: FxHashMap<&'a str, Bound>,
     /// Durations that fall between two steps. One new step is proposed for them all.
     misfits: Vec<(Place, Option<String>, Rational, Unit)>,
+}
+
+/// The interval of an operator.
+pub struct Timing {
+    /// The widest that it can be.
+    pub interval: Interval,
+    pub detail: Detail,
+    /// Its bounds in steps, if they have a parameter.
+    pub ends: Option<Box<[Term; 2]>>,
+}
+
+/// A bound, which may have parameters.
+#[derive(Clone)]
+pub struct End {
+    steps: Term,
+    /// If it has none.
+    constant: Option<Bound>,
+}
+
+impl End {
+    pub fn of(steps: Step) -> Self {
+        Self {
+            steps: Term::constant(steps.into()),
+            constant: Some(Bound { span: Span::default(), steps, unit: None }),
+        }
+    }
 }
 
 /// Lowered on first use, since it may use constants that use the other setting.
@@ -110,7 +136,9 @@ impl<'a> Lowering<'a> {
 
     fn step_length(&mut self, expr: &'a Expr) -> Option<Rational> {
         match self.value(expr, Want::Constant)? {
-            Value::Duration(seconds, _) if seconds > Rational::ZERO => Some(seconds),
+            Value::Duration(seconds, _) if seconds.as_constant() > Some(&Rational::ZERO) => {
+                Some(seconds.constant)
+            }
             _ => {
                 let message = "a step is a duration above zero, with a unit, as in `step 100ms`";
                 self.fail(code::UNIT, expr.span, message)
@@ -201,24 +229,63 @@ impl<'a> Lowering<'a> {
             && !self.by_name.get("inf").is_some_and(is_defined)
     }
 
-    pub fn interval<K>(&mut self, operator: &'a Operator<K>) -> Option<(Interval, Detail)> {
+    pub fn interval<K>(&mut self, operator: &'a Operator<K>) -> Option<Timing> {
         let Some(brackets) = &operator.interval else {
-            return Some((Interval::new(0, self.reach(operator.span)?), Detail::None));
+            let interval = Interval::new(0, self.reach(operator.span)?);
+            return Some(Timing { interval, detail: Detail::None, ends: None });
         };
-        if self.is_endless(&brackets.hi) {
-            return Some((Interval::new(self.bound(&brackets.lo)?.steps, FOREVER), Detail::None));
-        }
-        let (lo, hi) = (self.bound(&brackets.lo), self.bound(&brackets.hi));
+        self.between(brackets)
+    }
+
+    pub fn between(&mut self, brackets: &'a Brackets) -> Option<Timing> {
+        let lo = self.end(&brackets.lo);
+        let hi = if self.is_endless(&brackets.hi) {
+            Some(End::of(FOREVER))
+        } else {
+            self.end(&brackets.hi)
+        };
         let (lo, hi) = lo.zip(hi)?;
-        if lo.steps > hi.steps {
-            let message = format!(
-                "this interval is empty, as it starts at step {} and ends at step {}; put the \
-                 earlier bound first",
-                lo.steps, hi.steps
-            );
-            return self.refuse(self.reversed(brackets, message));
+        self.timing(&lo, &hi, brackets.span).or_else(|| match (&lo.constant, &hi.constant) {
+            (Some(lo), Some(hi)) => {
+                let message = format!(
+                    "this interval is empty, as it starts at step {} and ends at step {}; put the \
+                     earlier bound first",
+                    lo.steps, hi.steps
+                );
+                self.refuse(self.reversed(brackets, message))
+            }
+            _ => self.fail(
+                code::INTERVAL,
+                brackets.span,
+                "this interval is empty for some values of its parameters; narrow their ranges",
+            ),
+        })
+    }
+
+    /// None if the interval can be empty.
+    pub fn timing(&self, lo: &End, hi: &End, span: Span) -> Option<Timing> {
+        let nowhere = Span::at(self.place(span).span.start);
+        let placed = |bound: &Bound| Bound {
+            span: if bound.span.range().is_empty() { nowhere } else { bound.span },
+            ..*bound
+        };
+        if let (Some(lo), Some(hi)) = (&lo.constant, &hi.constant) {
+            let detail = if hi.steps == FOREVER {
+                Detail::None
+            } else {
+                Detail::Bounds(Box::new([placed(lo), placed(hi)]))
+            };
+            return (lo.steps <= hi.steps).then(|| Timing {
+                interval: Interval::new(lo.steps, hi.steps),
+                detail,
+                ends: None,
+            });
         }
-        Some((Interval::new(lo.steps, hi.steps), Detail::Bounds(Box::new([lo, hi]))))
+        let (shortest, _) = (hi.steps.clone() - lo.steps.clone()).extremes(Var::bounds)?;
+        let (first, last) = (lo.steps.extremes(Var::bounds)?.0, hi.steps.extremes(Var::bounds)?.1);
+        let interval = Interval::new(first.floor().try_into().ok()?, last.floor().try_into().ok()?);
+        let ends = Some(Box::new([lo.steps.clone(), hi.steps.clone()]));
+        (shortest >= Rational::ZERO).then_some(Timing { interval, detail: Detail::None, ends })
     }
 
     pub fn reversed(&self, brackets: &Brackets, message: String) -> Diagnostic {
@@ -232,26 +299,70 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn bound(&mut self, expr: &'a Expr) -> Option<Bound> {
-        if let Some((frame, written)) = self.argument(expr) {
-            return self.within(frame, |this| this.bound(written));
-        }
-        let (text, span) = (self.text(expr.span), self.place(expr.span).span);
-        if self.scope.is_some() {
-            let span = self.editable(expr).unwrap_or(Span::at(span.start));
-            return Some(Bound { span, ..self.new_bound(expr)? });
-        }
-        if let Some(known) = self.time.bounds.get(text) {
-            return Some(Bound { span, ..*known });
-        }
-        let bound = self.new_bound(expr)?;
-        self.time.bounds.insert(text, bound.clone());
-        Some(bound)
+        self.end(expr)?.constant.or_else(|| self.not_constant(expr))
     }
 
-    fn new_bound(&mut self, expr: &'a Expr) -> Option<Bound> {
+    pub fn end(&mut self, expr: &'a Expr) -> Option<End> {
+        if let Some((frame, written)) = self.argument(expr) {
+            return self.within(frame, |this| this.end(written));
+        }
+        let (text, span) = (self.text(expr.span), self.editable(expr).unwrap_or_default());
+        let bound = match self.time.bounds.get(text).filter(|_| self.scope.is_none()) {
+            Some(known) => known.clone(),
+            None => match self.value(expr, Want::Constant)? {
+                Value::Number(steps) if !steps.parts.is_empty() => {
+                    return self.parametric(steps, expr);
+                }
+                Value::Duration(seconds, _) if !seconds.parts.is_empty() => {
+                    let steps = seconds.over(Term::constant(self.step(expr.span)?));
+                    return self.parametric(steps, expr);
+                }
+                value => self.new_bound(value, expr)?,
+            },
+        };
+        if self.scope.is_none() {
+            self.time.bounds.insert(text, bound.clone());
+        }
+        Some(End {
+            steps: Term::constant(bound.steps.into()),
+            constant: Some(Bound { span, ..bound }),
+        })
+    }
+
+    fn parametric(&mut self, steps: Term, expr: &Expr) -> Option<End> {
+        if !steps
+            .reads()
+            .iter()
+            .all(|read| read.var.fixed && read.var.sort == Sort::Int && read.var.range.is_some())
+        {
+            return self.not_constant(expr);
+        }
+        let subject = self.quote(expr.span);
+        let Some((least, most)) = steps.extremes(Var::bounds) else {
+            let message = format!(
+                "{subject} is more than a sum of parameters, as a bound must be; give it a `param` of its own"
+            );
+            return self.fail(code::NONLINEAR, expr.span, message);
+        };
+        if !steps.is_integral() {
+            self.fail(code::UNIT, expr.span, format!("{subject} can fall between two steps; use whole multiples of parameters and of the step"))
+        } else if least < Rational::ZERO {
+            self.fail(
+                code::INTERVAL,
+                expr.span,
+                format!("{subject} can be negative; narrow the range of its parameter"),
+            )
+        } else if most > Rational::from(MAX_HORIZON) {
+            self.too_far(expr.span)
+        } else {
+            Some(End { steps, constant: None })
+        }
+    }
+
+    fn new_bound(&mut self, value: Value, expr: &'a Expr) -> Option<Bound> {
         let place = self.place(expr.span);
-        let (steps, unit) = match self.value(expr, Want::Constant)? {
-            Value::Duration(seconds, unit) => {
+        let (steps, unit) = match value {
+            Value::Duration(Term { constant: seconds, parts }, unit) if parts.is_empty() => {
                 let steps = &seconds / self.step(expr.span)?;
                 if !steps.is_int() && steps > Rational::ZERO {
                     if self.editable(expr).is_none() {

@@ -11,8 +11,8 @@ use crate::syntax::Unit;
 pub enum Value {
     Condition(Condition),
     Number(Term),
-    /// In seconds, with the unit that it was written in.
-    Duration(Rational, Unit),
+    /// In seconds, with the unit that it was written in. It reads only parameters.
+    Duration(Term, Unit),
     /// The index of the value of this enumerated signal, now or at another step.
     State(Term, Var),
     /// A value of one enumeration or of several.
@@ -117,9 +117,9 @@ impl Value {
     pub fn is_constant(&self) -> bool {
         match self {
             Self::Condition(condition) => condition.clause.formula.vars().is_empty(),
-            Self::Number(term) => term.as_constant().is_some(),
+            Self::Number(term) | Self::Duration(term, _) => term.as_constant().is_some(),
             Self::State(..) | Self::Array(_) | Self::Choice(_) => false,
-            Self::Duration(..) | Self::Member(_) => true,
+            Self::Member(_) => true,
         }
     }
 

@@ -68,6 +68,7 @@ pub enum Role {
 pub enum Type {
     Bool,
     Number { integral: bool, range: Option<Box<Brackets>> },
+    Duration(Box<Brackets>),
     Enum(Vec<Name>),
 }
 
@@ -108,6 +109,8 @@ pub enum ExprKind {
     Iff(Box<[Expr; 2]>),
     Prefix(Box<(Operator<Prefix>, Expr)>),
     Temporal(Box<(Operator<Temporal>, [Expr; 2])>),
+    /// `count` or `sum`.
+    Window(Box<(Function, Box<Brackets>, Expr)>),
     /// A use of a definition that takes arguments.
     Apply(Box<(Name, Vec<Expr>)>),
     /// An array and an index.
@@ -175,7 +178,9 @@ impl Statement {
             Self::Block { subject, formulas, .. } => subject.iter().chain(formulas).collect(),
             Self::Variables { names, ty, .. } => {
                 let range = match ty {
-                    Some(Type::Number { range: Some(range), .. }) => vec![&range.lo, &range.hi],
+                    Some(Type::Number { range: Some(range), .. } | Type::Duration(range)) => {
+                        vec![&range.lo, &range.hi]
+                    }
                     _ => Vec::new(),
                 };
                 names.iter().flat_map(|declared| &declared.size).chain(range).collect()
@@ -269,6 +274,9 @@ impl Expr {
             ExprKind::Temporal(applied) => {
                 let (operator, [left, right]) = &**applied;
                 [left].into_iter().chain(bounds(&operator.interval)).chain([right]).for_each(visit);
+            }
+            ExprKind::Window(window) => {
+                [&window.1.lo, &window.1.hi, &window.2].into_iter().for_each(visit)
             }
             ExprKind::Apply(call) => call.1.iter().for_each(visit),
             ExprKind::Element(pair) => pair.iter().for_each(visit),

@@ -126,13 +126,26 @@ impl<'a> Layout<'a> {
     /// Whether a token has no space before it.
     fn clings(&self, index: usize, last: Option<Kind>) -> bool {
         match self.item.tokens[index].kind {
+            Kind::OpenParen if last == Some(Kind::CloseSquare) => self.follows_window(index),
             Kind::OpenParen => matches!(last, Some(Kind::Function(_) | Kind::Name)),
-            Kind::OpenSquare => matches!(last, Some(Kind::Prefix(_) | Kind::Temporal(_))),
+            Kind::OpenSquare => {
+                matches!(last, Some(Kind::Prefix(_) | Kind::Temporal(_) | Kind::Function(_)))
+            }
             Kind::OpenIndex => last == Some(Kind::Name),
             Kind::CloseBrace => self.body.is_none(),
             Kind::Dots | Kind::Comma | Kind::Colon | Kind::Semicolon | Kind::Unit(_) => true,
             kind => kind.closes(),
         }
+    }
+
+    /// Whether the interval that ends before this token is that of a `count` or a `sum`.
+    fn follows_window(&self, index: usize) -> bool {
+        let depth = self.words[index - 1].depth;
+        let outside = self.words[..index]
+            .iter()
+            .rev()
+            .filter(|word| word.depth < depth && !word.kind.is_comment());
+        outside.map(|word| word.kind).nth(1).is_some_and(|kind| matches!(kind, Kind::Function(_)))
     }
 
     /// Gives a block's braces and each of its formulas a line of their own.

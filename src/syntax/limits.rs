@@ -28,6 +28,9 @@ pub const MAX_EXPANSION: usize = 1_000_000;
 /// The parts that the quantifiers and the definitions with arguments of one file write out.
 pub const MAX_INSTANCES: usize = 500_000;
 
+/// The steps of one `count` or `sum`.
+pub const MAX_WINDOW: i64 = 10_000_000;
+
 /// The signals in all the arrays of one file.
 pub const MAX_ELEMENTS: usize = 100_000;
 

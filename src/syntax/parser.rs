@@ -200,10 +200,15 @@ fn ty<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Type> {
     let keyword = |keyword| token(Kind::Keyword(keyword));
     let range = keyword(Keyword::In).ignore_then(brackets(formula, INTERVAL));
     let number = (keyword(Keyword::Int).to(true).or(keyword(Keyword::Real).to(false)))
-        .then(range.or_not())
+        .then(range.clone().or_not())
         .map(|(integral, range)| Type::Number { integral, range });
     let values = list(name(text)).delimited_by(token(Kind::OpenBrace), token(Kind::CloseBrace));
-    choice((keyword(Keyword::Bool).to(Type::Bool), number, values.map(Type::Enum)))
+    choice((
+        keyword(Keyword::Bool).to(Type::Bool),
+        number,
+        keyword(Keyword::Duration).ignore_then(range).map(Type::Duration),
+        values.map(Type::Enum),
+    ))
 }
 
 const INTERVAL: [Kind; 2] = [Kind::OpenSquare, Kind::CloseSquare];
@@ -343,6 +348,19 @@ fn signed<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr
             Expr::new(open.to(close), ExprKind::Call(Function::Abs, vec![inner]))
         },
     );
+    let totals = one_of(|kind| {
+        if let Kind::Function(f @ (Function::Count | Function::Sum)) = kind {
+            Some(f)
+        } else {
+            None
+        }
+    });
+    let operand = token(Kind::OpenParen).ignore_then(formula.clone()).then(token(Kind::CloseParen));
+    let window = group((totals, brackets(formula.clone(), INTERVAL), operand)).map(
+        |((function, word), interval, (operand, close))| {
+            Expr::new(word.to(close), ExprKind::Window(Box::new((function, interval, operand))))
+        },
+    );
     let function = one_of(|kind| if let Kind::Function(f) = kind { Some(f) } else { None });
     let arguments = formula.clone().separated_by(token(Kind::Comma)).at_least(1).collect();
     let arguments = token(Kind::OpenParen).ignore_then(arguments).then(token(Kind::CloseParen));
@@ -364,7 +382,7 @@ fn signed<'a>(text: &'a str, formula: impl Rule<'a, Expr>) -> impl Rule<'a, Expr
         };
         Expr::new(span.to(close), kind)
     });
-    let atom = choice((paren, named, number, truth, bars, call));
+    let atom = choice((paren, named, number, truth, bars, call, window.boxed()));
 
     let sign = one_of(|kind| matches!(kind, Kind::Plus | Kind::Minus).then_some(kind));
     sign.repeated().foldr(atom, |(sign, span), operand| {

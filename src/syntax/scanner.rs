@@ -153,7 +153,7 @@ impl<'a> Scanner<'a> {
             return false;
         }
         match self.last {
-            Some(Kind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real)) => true,
+            Some(Kind::Keyword(keyword)) if keyword.is_type() => true,
             Some(Kind::Keyword(_)) if !on_new_line => false,
             Some(Kind::CloseSquare | Kind::String | Kind::Semicolon) if self.open.is_empty() => {
                 let declares = matches!(self.keyword, Some(Keyword::Let | Keyword::Const));
@@ -339,7 +339,7 @@ impl<'a> Scanner<'a> {
                 names.then_some(Kind::Keyword(Keyword::Param))
             }
             Some(Kind::Colon) if declares => Keyword::naming_type(word).map(Kind::Keyword),
-            Some(Kind::Keyword(Keyword::Bool | Keyword::Int | Keyword::Real)) if word == "in" => {
+            Some(Kind::Keyword(keyword)) if keyword.is_type() && word == "in" => {
                 Some(Kind::Keyword(Keyword::In))
             }
             Some(Kind::Number) => Unit::named(word).map(Kind::Unit),
@@ -426,6 +426,11 @@ impl<'a> Scanner<'a> {
 
     fn unreserved_word(&self, token: Token) -> Kind {
         let word = self.text(token);
+        match word {
+            "count" if self.has_interval(token) => return Kind::Function(Function::Count),
+            "sum" if self.has_interval(token) => return Kind::Function(Function::Sum),
+            _ => {}
+        }
         let is_call = || {
             self.last != Some(Kind::Keyword(Keyword::Let))
                 && self.after(token).is_some_and(|next| next.kind == Kind::OpenParen)
@@ -461,6 +466,22 @@ impl<'a> Scanner<'a> {
         };
         let has_interval = || self.after(token).is_some_and(|next| next.kind == Kind::OpenSquare);
         (self.dialect == Dialect::Mltl && has_interval()).then_some(past)
+    }
+
+    /// Tells `count[0, 5]` from an element of an array, `count[0]`.
+    fn has_interval(&self, word: Token) -> bool {
+        let first = self.after(word).filter(|next| next.kind == Kind::OpenSquare);
+        let mut depth = 0;
+        for token in std::iter::successors(first, |token| self.after(*token)).take(FARTHEST) {
+            match token.kind {
+                Kind::Comma if depth == 1 => return true,
+                Kind::OpenSquare | Kind::OpenParen => depth += 1,
+                Kind::CloseSquare | Kind::CloseParen if depth == 1 => break,
+                Kind::CloseSquare | Kind::CloseParen => depth -= 1,
+                _ => {}
+            }
+        }
+        false
     }
 
     fn may_end_formula_before(&self, next: Token) -> bool {

@@ -75,6 +75,7 @@ pub enum Keyword {
     Bool,
     Int,
     Real,
+    Duration,
     In,
 }
 
@@ -129,6 +130,9 @@ pub enum Function {
     Fall,
     Held,
     Changed,
+    /// These two take an interval.
+    Count,
+    Sum,
 }
 
 impl BlockKind {
@@ -168,10 +172,15 @@ impl Keyword {
         matches!(self, Self::Signal | Self::Input | Self::Output | Self::Param)
     }
 
+    pub fn is_type(self) -> bool {
+        matches!(self, Self::Bool | Self::Int | Self::Real | Self::Duration)
+    }
+
     pub(super) fn naming_type(word: &str) -> Option<Self> {
         Some(match word {
             "bool" => Self::Bool,
             "int" => Self::Int,
+            "duration" => Self::Duration,
             "real" => Self::Real,
             _ => return None,
         })

@@ -5,11 +5,12 @@ endif
 syntax keyword stlrBlock requirement assumption scenario property transitions nextgroup=stlrName skipwhite
 syntax keyword stlrDeclaration signal input output param const let step horizon in of
 syntax keyword stlrInclude include
-syntax keyword stlrType bool int real
+syntax keyword stlrType bool int real duration
 syntax keyword stlrTemporal always eventually next until release strict_until strict_release
 syntax keyword stlrTemporal prev once historically since weak_until
 syntax keyword stlrLogic not and or implies iff if then else forall exists initially when
 syntax keyword stlrFunction abs min max rise fall held changed
+syntax match stlrFunction /\<\%(count\|sum\)\ze\s*\[[^]]*,/
 syntax match stlrBoolean /\c\<\%(true\|false\)\>/
 syntax match stlrName /\k\+/ contained
 

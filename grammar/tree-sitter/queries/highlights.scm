@@ -22,7 +22,7 @@
   "requirement" "assumption" "scenario" "property" "transitions" "of" "initially" "when"
   "if" "then" "else" "forall" "exists"
 ] @keyword
-["bool" "int" "real"] @type.builtin
+["bool" "int" "real" "duration"] @type.builtin
 
 (_ operator: _ @operator)
 (_ operator: ["not" "and" "or" "implies" "iff"] @keyword.operator)
@@ -31,6 +31,7 @@
 (prefixed
   operator: ["always" "G" "eventually" "F" "historically" "once" "next" "X" "prev"] @keyword.operator)
 (call function: _ @function.builtin)
+(window function: _ @function.builtin)
 (absolute "|" @operator)
 ["=" ".."] @operator
 

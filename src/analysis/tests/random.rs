@@ -58,6 +58,7 @@ fn written(formula: &Formula) -> String {
             let variable = term.clone() - Term::constant(term.constant.clone());
             return format!("{} {symbol} {}", sum(&variable), number::exact(&-&term.constant));
         }
+        Node::Delayed(..) => unreachable!("the generator makes none"),
         Node::Not(_) => return format!("not {}", operands[0]),
         Node::Unary(operator, Interval { lo, hi }, _) => {
             return format!(
@@ -93,6 +94,7 @@ fn sum(term: &Term) -> String {
                 format!("prev({}, {})", read.var.name, -read.offset)
             }
             Part::Read(read) => read.var.name.clone(),
+            _ => unreachable!("the generator makes none"),
         };
         format!("{text} + {} * {part}", number::exact(coefficient))
     })

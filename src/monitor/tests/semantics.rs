@@ -92,6 +92,7 @@ fn value(term: &Term, signal: &Signal, t: Step) -> Rational {
         Part::Max(pair) => {
             sum + coefficient * value(&pair[0], signal, t).max(value(&pair[1], signal, t))
         }
+        _ => unreachable!("the generator makes none"),
     })
 }
 
@@ -111,6 +112,7 @@ fn robustness(formula: &Formula, signal: &Signal, t: Step) -> f64 {
             let sign = certain(relation.accepts(value.cmp(&Rational::ZERO)));
             if term.parts.is_empty() { sign } else { value.to_f64().value().copysign(sign) }
         }
+        Node::Delayed(..) => unreachable!("the generator makes none"),
         Node::Not(p) => -at(p, t),
         Node::And(parts) => parts.iter().map(|p| at(p, t)).fold(f64::INFINITY, f64::min),
         Node::Or(parts) => parts.iter().map(|p| at(p, t)).fold(f64::NEG_INFINITY, f64::max),

@@ -72,6 +72,7 @@ impl Builder<'_> {
             Node::Constant(value) => constant(value),
             Node::Bool(ref var) => !self.negative(&Term::var(var.clone()), true)?,
             Node::Compare(ref term, relation) => self.compare(term, relation)?,
+            Node::Delayed(..) => return Err(beyond("a parameter in a bound")),
             Node::Not(_) => !p,
             Node::And(_) => nodes.and(operands),
             Node::Or(_) => nodes.or(operands),
@@ -116,6 +117,10 @@ impl Builder<'_> {
         for (part, coefficient) in &term.parts {
             match part {
                 Part::Read(read) => sum.push((read, coefficient)),
+                Part::Product(_) | Part::Quotient(_) => {
+                    return Err(beyond("a product or a quotient of unknowns"));
+                }
+                Part::Window(..) => return Err(beyond("`count` or `sum` over a long window")),
                 Part::Max(cases) => {
                     let key = (term.clone(), or_zero);
                     if let Some(&known) = self.splits.get(&key) {
@@ -149,6 +154,11 @@ impl Builder<'_> {
         }
         Ok(if *coefficient > Rational::ZERO { self.nodes.and(ids) } else { self.nodes.or(ids) })
     }
+}
+
+/// `reduce` takes these away before the engines see them, where it can.
+fn beyond(what: &str) -> Undecided {
+    Undecided::Unsupported(format!("this question cannot be put for {what}"))
 }
 
 fn constant(value: bool) -> Id {

@@ -16,6 +16,7 @@ use self::mend::mend;
 use crate::logic::Formula;
 use crate::signal::Signal;
 use crate::solver::groups::{select, split};
+use crate::solver::reduce::reduce;
 use crate::solver::schedule::Pace;
 use crate::solver::search::Verdict;
 use crate::solver::{Budget, Solver, Undecided, engine};
@@ -36,7 +37,7 @@ impl Solver {
             let known = self.memory().examples.get(&group);
             let signal = match known {
                 Some(signal) => signal,
-                None => match example(&group, &self.options, budget)? {
+                None => match self.fresh_example(&group, budget)? {
                     Verdict::Sat(signal) => Arc::new(signal),
                     Verdict::Unsat(core) => return Ok(Verdict::Unsat(select(&members, &core))),
                 },
@@ -45,6 +46,13 @@ impl Solver {
             self.memory().examples.insert(group, signal);
         }
         Ok(Verdict::Sat(whole))
+    }
+
+    fn fresh_example(&self, group: &[Formula], budget: &Budget) -> Result<Verdict, Undecided> {
+        if group.iter().all(Formula::is_basic) {
+            return example(group, &self.options, budget);
+        }
+        reduce(group, &|formulas, budget| self.reproducible(formulas, budget), budget)
     }
 
     /// Solves each group that shares no signal with the others and is not remembered.
@@ -102,6 +110,9 @@ impl Solver {
         pace: Pace,
         budget: &Budget,
     ) -> Result<Verdict, Undecided> {
+        if !group.iter().all(Formula::is_basic) {
+            return reduce(group, &|formulas, budget| self.quickest(formulas, budget), budget);
+        }
         let hint = self.memory().hint(group);
         let mended = hint.map(|hint| mend(group, &hint, &self.options, pace, budget));
         mended

@@ -125,6 +125,7 @@ impl Moment<'_> {
             Node::Compare(term, relation) => {
                 return known(relation.accepts(self.value(term).cmp(&Rational::ZERO)));
             }
+            Node::Delayed(..) => panic!("a parameter in a bound is beyond this reference"),
             Node::Not(p) => return of(p, !truth),
             Node::And(parts) => return joined(truth, parts.iter().map(|part| of(part, truth))),
             Node::Or(parts) => return joined(!truth, parts.iter().map(|part| of(part, truth))),

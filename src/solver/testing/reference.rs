@@ -64,6 +64,21 @@ impl Unrolling<'_> {
                     Relation::Greater => value.gt(zero),
                 }
             }
+            Node::Delayed(ends, operator) => {
+                let (Node::Unary(_, widest, _) | Node::Binary(_, widest, _)) = operator.node()
+                else {
+                    panic!("{operator:?}")
+                };
+                let [start, stop] = ends.each_ref().map(|end| self.term(end, t));
+                let intervals =
+                    (widest.lo..=widest.hi).flat_map(|lo| (lo..=widest.hi).map(move |hi| (lo, hi)));
+                let cases = intervals.map(|(lo, hi)| {
+                    start.eq(number(&lo.into()))
+                        & stop.eq(number(&hi.into()))
+                        & self.at(&operator.retimed(Interval::new(lo, hi)), t)
+                });
+                Bool::or(&Vec::from_iter(cases))
+            }
             Node::Not(p) => !self.at(p, t),
             Node::And(parts) => Bool::and(&Vec::from_iter(parts.iter().map(|p| self.at(p, t)))),
             Node::Or(parts) => Bool::or(&Vec::from_iter(parts.iter().map(|p| self.at(p, t)))),
@@ -114,6 +129,23 @@ impl Unrolling<'_> {
                 Part::Max(pair) => {
                     let (a, b) = (self.term(&pair[0], t), self.term(&pair[1], t));
                     a.ge(&b).ite(&a, &b)
+                }
+                Part::Product(pair) => self.term(&pair[0], t) * self.term(&pair[1], t),
+                Part::Quotient(pair) => {
+                    let (a, b, zero) =
+                        (self.term(&pair[0], t), self.term(&pair[1], t), number(&Rational::ZERO));
+                    b.eq(&zero).ite(&zero, &(a / &b))
+                }
+                Part::Window(window, offset) => {
+                    let (now, zero) = ((t + offset).max(0), number(&Rational::ZERO));
+                    ((now - window.interval.hi).max(0)..=now - window.interval.lo).fold(
+                        zero.clone(),
+                        |sum, step| {
+                            sum + self
+                                .at(&window.guard, step)
+                                .ite(&self.term(&window.term, step), &zero)
+                        },
+                    )
                 }
             };
             sum + number(coefficient) * value

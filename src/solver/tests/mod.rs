@@ -3,6 +3,7 @@
 mod cases;
 mod endless;
 mod engines;
+mod reduced;
 mod reuse;
 
 use super::search::Verdict;

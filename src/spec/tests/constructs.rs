@@ -45,6 +45,15 @@ const EXPANSIONS: &[[&str; 2]] = &[
     ["forall i in 0..1: forall j in i + 1..1: w[i] < w[j]", "w[0] < w[1]"],
     ["exists s in {a, b}: m == s and next(m) == s", "m != c and next(m) == m"],
     ["v[2 - k]", "k == 0 and v[2] or k == 1 and v[1] or k == 2 and v[0]"],
+    ["count[1, 2](P) >= 1", "once[1, 2] P"],
+    ["count[0, 2](P) == 3", "held(P, 2)"],
+    [
+        "sum[0, 2](x) > y",
+        "x + (if prev true then prev(x) else 0) + (if prev(true, 2) then prev(x, 2) else 0) > y",
+    ],
+    ["sum[1, 1](if P then x else 1) > 0", "prev (not P or x > 0)"],
+    ["k * k == 4", "k == 2"],
+    ["k / k == 0", "k == 0"],
     ["response(P, Q, D)", "G (P -> F[0, D] Q)"],
     ["precedence(P, Q, D)", "G (Q -> once[0, D] P)"],
     ["absence(P, Q, D)", "G not (P and F[0, D] Q)"],
@@ -134,7 +143,7 @@ fn a_table_means_its_rows_and_that_it_otherwise_stays() {
 
 #[test]
 fn a_new_word_is_still_a_name() {
-    let words = "if then else in forall exists of initially when transitions input output inf weak_until held changed response";
+    let words = "if then else in forall exists of initially when transitions input output inf weak_until held changed response count sum duration";
     let uses = "$ and X $ or F[0, 1] $ | $ U[0, 1] $ -> rise($) and (prev $ since $)";
     for word in words.split(' ') {
         for template in [

@@ -70,8 +70,10 @@ fn types() {
         "signal m: {a, b} requirement A { m }",
         "signal x: real const C = x",
         "param k: int requirement A { G[0, k] true }",
-        "requirement A { x * y > 1 }",
-        "requirement A { 1 / x > 1 }",
+        "param a, b: int in [1, 2] requirement A { G[0, a * b] p }",
+        "param d: duration in [1, 4] requirement A { G[2, d] p }",
+        "param d: duration in [1, 4] requirement A { G[0, d / 2] p }",
+        "requirement A { count[0, inf](p) > 1 }",
         "requirement A { x / (1 - 1) > 1 }",
         "requirement A { max(x, 1,5) > 1 }",
         "signal x: real in [2, 1]",
@@ -80,22 +82,24 @@ fn types() {
     check(
         &texts,
         expect![[r#"
-        type «x» `x` is a number, where a condition is needed; compare it with something, as in `x > 0`
-        type «p» `p` is true or false, where a number is needed; use a numeric signal or a constant
-        type «p» `p` is used here as a number, but elsewhere it is true or false; use it in one way, or rename one of the two
-        type «c» `c` is not a value of `m`; use one of `a`, `b`
-        type «m < b» `m` is an enumeration, which has no order; compare it with `==` or `!=`
-        type «m» `m` is an enumeration, where a condition is needed; compare it, as in `m == a`
-        type «x» `C` depends on a signal, so it is no constant; use `let`
-        type «k» `k` is not a constant number; write one, or use a `const`
-        nonlinear «x * y» `x * y` multiplies two unknowns, and terms must be linear; make one factor a constant, or declare the result as a signal of its own
-        nonlinear «1 / x» `1 / x` divides by an unknown, and terms must be linear; make the divisor a constant, or declare the result as a signal of its own
-        type «x / (1 - 1)» this divides by zero; change the divisor
-        syntax «1,5» this looks like a decimal comma; write a point, or put a space after the comma
-        interval «[2, 1]» this range is empty, as 2 is above 1; swap its ends
-            Swap the two: signal x: real in [1, 2]
-        interval «[0.2, 0.8]» this range holds no whole number; widen it, or use `real`
-    "#]],
+            type «x» `x` is a number, where a condition is needed; compare it with something, as in `x > 0`
+            type «p» `p` is true or false, where a number is needed; use a numeric signal or a constant
+            type «p» `p` is used here as a number, but elsewhere it is true or false; use it in one way, or rename one of the two
+            type «c» `c` is not a value of `m`; use one of `a`, `b`
+            type «m < b» `m` is an enumeration, which has no order; compare it with `==` or `!=`
+            type «m» `m` is an enumeration, where a condition is needed; compare it, as in `m == a`
+            type «x» `C` depends on a signal, so it is no constant; use `let`
+            type «k» `k` is not a constant number; write one, or use a `const`
+            nonlinear «a * b» `a * b` is more than a sum of parameters, as a bound must be; give it a `param` of its own
+            interval «[2, d]» this interval is empty for some values of its parameters; narrow their ranges
+            unit «d / 2» `d / 2` can fall between two steps; use whole multiples of parameters and of the step
+            interval «[0, inf]» `count` and `sum` need constant bounds of 10000000 steps at most; write such numbers
+            type «x / (1 - 1)» this divides by zero; change the divisor
+            syntax «1,5» this looks like a decimal comma; write a point, or put a space after the comma
+            interval «[2, 1]» this range is empty, as 2 is above 1; swap its ends
+                Swap the two: signal x: real in [1, 2]
+            interval «[0.2, 0.8]» this range holds no whole number; widen it, or use `real`
+        "#]],
     );
 }
 

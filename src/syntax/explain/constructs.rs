@@ -37,6 +37,11 @@ impl Failure<'_> {
             _ if quantifier.is_some_and(|at| level[at..].iter().all(|t| t.kind != Kind::Colon)) => {
                 "write a quantifier as `forall i in 0..3: valve[i]`"
             }
+            _ if last.kind == Kind::CloseSquare
+                && matches!(level.last(), Some(Token { kind: Kind::Function(_), .. })) =>
+            {
+                "what is counted or summed stands in brackets, as in `count[0, 5](p)`"
+            }
             _ if last.kind == Kind::Particle(Particle::In) => {
                 "after `in`, write a range such as `[0, 1]` or values such as `{on, off}`"
             }

@@ -154,9 +154,14 @@ impl Failure<'_> {
                     Keyword::Param => "param",
                     _ => "signal",
                 };
+                let duration = if has(Kind::Keyword(Keyword::Param)) {
+                    ", `duration in [1s, 5s]`"
+                } else {
+                    ""
+                };
                 format!(
                     "write `{word} name: type`, where the type is `bool`, `int`, `real`, \
-                     `real in [0, 5]` or values such as `{{on, off}}`"
+                     `real in [0, 5]`{duration} or values such as `{{on, off}}`"
                 )
             }
             _ => return None,

@@ -17,7 +17,7 @@ impl Failure<'_> {
                 self.error("a name or a path is quoted with `\"`, not with `'`")
             }
             '∞' => self.error("`∞` is written `inf`").replacing(span, "inf"),
-            '^' | '²' | '³' => self.error("terms are linear, so they have no powers; remove it"),
+            '^' | '²' | '³' => self.error("there are no powers; write a product, as in `x * x`"),
             '.' => self.error("a name cannot hold a `.`; use `_`, or quote the name of a block"),
             '%' | '°' => self.error(format!("values have no units; remove the `{first}`")),
             '\u{80}'..='\u{FF}' => self.error(format!(

@@ -272,7 +272,7 @@ fn a_syntax_error_says_what_to_do() {
             @allow vacuous requirement A { p }
                 «vacuous» `vacuous` does not belong here; an attribute stands before an item, as in `@allow(vacuous) requirement …`
             let a = x ^ 2 /* never
-                «^» terms are linear, so they have no powers; remove it
+                «^» there are no powers; write a product, as in `x * x`
             let a = X[1, 2] p
                 «[» `X` takes no interval; for a distance write `next(p, 3)`
             solid cube\nfacet normal 0 0 1\n
