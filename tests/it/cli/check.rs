@@ -134,7 +134,7 @@ fn sarif_has_rules_regions_links_and_fixes() {
 
 #[test]
 fn the_examples_are_clean_but_for_the_one_with_a_conflict() {
-    for (name, status) in [("crossing", 0), ("cruise", 0), ("battery", 1)] {
+    for (name, status) in [("crossing", 0), ("cruise", 0), ("burner", 0), ("battery", 1)] {
         let text =
             std::fs::read(crate::support::project(&format!("examples/{name}.stlr"))).unwrap();
         pipe("check - --deny warnings", text).exits(status);
