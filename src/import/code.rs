@@ -8,6 +8,10 @@ use crate::logic::{Rational, number};
 use crate::syntax::limits::{MAX_DIGITS, MAX_FILE_BYTES, has_too_many_digits};
 use crate::syntax::{Span, Unit, number_value};
 
+const GREATEST_POWER: u8 = 8;
+/// In bytes. A power of a power would otherwise grow without limit.
+const LONGEST_BASE: usize = 1_000;
+
 #[derive(Clone)]
 pub struct Code {
     pub text: String,
@@ -175,13 +179,13 @@ impl Code {
         }
     }
 
-    /// Applies `+`, `-`, `*`, `/`, or `^` to constants.
+    /// Applies `+`, `-`, `*`, `/` or `^`.
     pub fn calculate(self, operator: &str, right: Self, span: Span) -> Result<Self> {
         let value = match (operator, &self.value, &right.value) {
             ("^", Some(base), Some(exponent)) => return power(base, exponent, span),
-            ("^", ..) | ("*", None, None) | ("/", _, None) => {
-                let message = "this term is not linear; put a signal of its own in its place";
-                return refuse(span, message);
+            ("^", None, Some(exponent)) => return self.multiplied_out(exponent, span),
+            ("^", _, None) => {
+                return refuse(span, "an exponent must be constant; give this a signal of its own");
             }
             ("/", _, Some(divisor)) if divisor.is_zero() => {
                 return refuse(span, "this divides by zero; change the divisor");
@@ -201,6 +205,25 @@ impl Code {
         };
         let text = self.within(level) + " " + operator + " " + &right.within(tighter);
         Ok(Self { text, is_condition: false, value, level })
+    }
+
+    /// A small whole power of a term that is not constant.
+    fn multiplied_out(self, exponent: &Rational, span: Span) -> Result<Self> {
+        let count = i8::try_from(exponent.numerator()).ok().filter(|_| exponent.is_int());
+        let Some(count) = count.filter(|count| count.unsigned_abs() <= GREATEST_POWER) else {
+            let message = format!(
+                "a signal's exponent must be a whole number up to {GREATEST_POWER}; give this a signal of its own"
+            );
+            return refuse(span, message);
+        };
+        if self.text.len() > LONGEST_BASE {
+            return refuse(span, "this is too long to multiply out; give its base a name");
+        }
+        let one = Self::constant(Rational::ONE);
+        let mut factors = std::iter::repeat_n(self, count.unsigned_abs().into());
+        let first = factors.next().unwrap_or(one.clone());
+        let product = factors.try_fold(first, |all, factor| all.calculate("*", factor, span))?;
+        if count < 0 { one.calculate("/", product, span) } else { Ok(product) }
     }
 
     pub fn call(function: &str, arguments: Vec<Self>) -> Self {

@@ -24,6 +24,7 @@ pub use options::{Horizon, Options};
 
 use self::output::{Draft, Rejected};
 use self::refusal::{Refusal, Result, refuse, too_large};
+use crate::logic::{Formula, Node, Part};
 use crate::spec::{Diagnostic, Disk, FileId, Place, Severity, Spec};
 use crate::syntax::limits::MAX_FILE_BYTES;
 use crate::syntax::{Dialect, Document, Span, Tool, format};
@@ -33,6 +34,8 @@ const CODE: &str = "import";
 const MOST_DIAGNOSTICS: usize = 1_000;
 /// How often a source is translated again without the statements that stlr refused.
 const MOST_TRIES: usize = 8;
+const ZERO_DIVISOR: &str = "a quotient is 0 here where its divisor is 0, which may change a verdict; \
+    an assumption can rule that case out";
 
 pub struct Imported {
     /// Formatted, and free of errors.
@@ -67,7 +70,7 @@ fn checked(tool: Tool, source: &str, options: &Options) -> Result<(Draft, Docume
     };
     let mut rejected = Rejected::default();
     for _ in 0..MOST_TRIES {
-        let draft = translate(source, options, &rejected)?;
+        let mut draft = translate(source, options, &rejected)?;
         if draft.text.len() > MAX_FILE_BYTES {
             return if draft.refusals.is_empty() {
                 too_large(Span::at(0))
@@ -84,16 +87,27 @@ fn checked(tool: Tool, source: &str, options: &Options) -> Result<(Draft, Docume
                     format!("this has no {} formula; add one", tool.name()),
                 );
             }
+            let Some(start) = first_quotient(&spec) else { return Ok((draft, document)) };
+            draft.warn(start, ZERO_DIVISOR);
+            let document = Document::new(&draft.text, Dialect::Stlr);
             return Ok((draft, document));
         }
         for error in spec.diagnostics.into_iter().filter(Diagnostic::is_error) {
-            let after =
-                draft.origins.partition_point(|(start, _)| *start <= error.place.span.start);
-            let origin = draft.origins[..after].last().map_or(Span::at(0), |(_, origin)| *origin);
+            let origin = draft.origin(error.place.span.start);
             rejected.entry(origin.start).or_insert_with(|| Refusal::new(origin, error.message));
         }
     }
     Err(Refusal(rejected.into_values().flat_map(|refusal| refusal.0).collect()))
+}
+
+/// Where the first block starts that divides by what is not constant.
+fn first_quotient(spec: &Spec) -> Option<usize> {
+    let divides = |part: &Formula| matches!(part.node(), Node::Compare(term, _) if term.all_parts().any(|part| matches!(part, Part::Quotient(_))));
+    let block = spec
+        .blocks
+        .iter()
+        .find(|block| Formula::bottom_up(block.formula()).into_iter().any(divides));
+    Some(block?.place.span.start)
 }
 
 fn diagnostics(severity: Severity, mut places: Vec<(Span, String)>) -> Vec<Diagnostic> {

@@ -47,6 +47,21 @@ pub struct Draft {
     pub refusals: Vec<(Span, String)>,
 }
 
+impl Draft {
+    /// The place in the source of the statement that has this offset in the text.
+    pub fn origin(&self, offset: usize) -> Span {
+        let after = self.origins.partition_point(|(start, _)| *start <= offset);
+        self.origins[..after].last().map_or(Span::at(0), |(_, origin)| *origin)
+    }
+
+    /// Warns of the statement at an offset of the finished text, and adds that to its notes.
+    pub fn warn(&mut self, offset: usize, message: &str) {
+        self.warnings.push((self.origin(offset), message.to_owned()));
+        let end_of_notes = self.text.find("\n\n").map_or(0, |gap| gap + 1);
+        self.text.insert_str(end_of_notes, &wrapped("// -", &sentence(message)));
+    }
+}
+
 impl<'a> Output<'a> {
     pub fn new(
         source: &'a str,
@@ -79,8 +94,7 @@ impl<'a> Output<'a> {
     }
 
     pub fn warn(&mut self, span: Span, message: String) {
-        let (first, rest) = message.split_at(message.chars().next().map_or(0, char::len_utf8));
-        if self.notes.insert(format!("{}{rest}.", first.to_uppercase())) {
+        if self.notes.insert(sentence(&message)) {
             self.draft.warnings.push((span, message));
         }
     }
@@ -276,6 +290,11 @@ impl<'a> Output<'a> {
         self.draft.origins.iter_mut().for_each(|(start, _)| *start += head.len());
         Ok(Draft { text: head + &self.draft.text, ..self.draft })
     }
+}
+
+fn sentence(message: &str) -> String {
+    let (first, rest) = message.split_at(message.chars().next().map_or(0, char::len_utf8));
+    format!("{}{rest}.", first.to_uppercase())
 }
 
 /// A paragraph in comment lines. The first starts with `mark`, and the others line up with it.

@@ -45,6 +45,7 @@ fn breach_keeps_its_meaning() {
         ("x[t + d] - x[t - d - 1] < k * d", "next(x, 2) - prev(x, 3) < 1"),
         ("x[t + 1 - d] >= -max(y[t], 1)", "prev(x) >= -max(y, 1)"),
         ("y[t]", "y != 0"),
+        ("x[t] / y[t] * x[t] > -y[t]^2 + (x[t] + 1)^-1", "x / y * x > -(y * y) + 1 / (x + 1)"),
         ("a % not b\n%{\nand b\n%}\n or c", "a | c"),
         ("[t] == 0 => a", "!prev true -> a"),
         (
@@ -72,6 +73,7 @@ fn rtamt_keeps_its_meaning() {
     ];
     let cases = [
         ("a -> b -> c", "(a -> b) -> c"),
+        ("pow(x - 1, 3) < x * y", "(x - 1) * (x - 1) * (x - 1) < x * y"),
         (
             "x < 1_000 and x > 0x1_F and y == 0b101 or y < 1_0.2_5e1",
             "x < 1000 & x > 31 & y == 5 | y < 102.5",
@@ -172,6 +174,18 @@ fn a_guessed_step_is_fine_and_gets_a_warning() {
         assert!(imported.text.contains(settings), "{}", imported.text);
         assert!(imported.warnings[0].message.contains("may change a verdict"));
     }
+}
+
+#[test]
+fn a_divisor_that_may_be_zero_gets_a_warning() {
+    let source = "float x\nfloat y\na = x / 2 > 1\nb = x / y > 1";
+    let options = Options { step: Some(1.into()), ..Options::default() };
+    let Imported { text, warnings } = import(Tool::Rtamt, source, &options).unwrap();
+    assert_eq!(
+        Vec::from_iter(warnings.iter().map(|it| &source[it.place.span.range()])),
+        ["b = x / y > 1"]
+    );
+    assert!(text.contains("\n// - A quotient is 0 here"), "{text}");
 }
 
 #[test]
@@ -277,7 +291,9 @@ fn what_cannot_be_translated_is_located() {
     let doubling = format!("INPUT x: int; DEFINE d0 := prev(0, x); {doubling}");
     let mut report = String::new();
     for (tool, source) in [
-        (Tool::Breach, "a := x[t] * y[t] > 1"),
+        (Tool::Breach, "a := x[t] ^ y[t] > 1"),
+        (Tool::Breach, "a := x[t] ^ 0.5 > 1"),
+        (Tool::Breach, "a := ((((x[t] ^ 8) ^ 8) ^ 8) ^ 8) ^ 8 > 1"),
         (Tool::Breach, "a := sin(x[t]) > 1"),
         (Tool::Breach, "a := x[t] > 1 and tol"),
         (Tool::Breach, "a := x[2 * t] > 1"),
@@ -317,7 +333,9 @@ fn what_cannot_be_translated_is_located() {
         report += &format!("«{shown}» {}\n", error.message);
     }
     expect![[r#"
-        «x[t] * y[t]» this term is not linear; put a signal of its own in its place
+        «x[t] ^ y[t]» an exponent must be constant; give this a signal of its own
+        «x[t] ^ 0.5» a signal's exponent must be a whole number up to 8; give this a signal of its own
+        «((((x[t] ^ 8) ^ 8) ^ 8) » this is too long to multiply out; give its base a name
         «sin(x[t])» this use of `sin` cannot be translated; put a signal of its own in its place
         «tol» `tol` has no value here; declare it with `param`, define it above with `:=`, or write `tol[t]` for a signal
         «2 * t» a signal can be read at `t`, `t + d`, `t - d` or a constant time only
