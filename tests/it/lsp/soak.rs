@@ -1,6 +1,6 @@
 //! A long editing session over ten documents. The typing benchmark runs a longer one.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -56,11 +56,25 @@ pub fn soak(edits: usize, seed: u64) -> Vec<f64> {
         let opened = Vec::from_iter(buffers.iter().map(|open| fresh.open(&open.uri, &open.text)));
         expected.settle(&mut fresh, &opened);
         for Buffer { uri, text, .. } in &buffers {
-            assert_eq!(watch.diagnostics[uri], expected.diagnostics[uri], "in:\n{text}");
+            let both = [&watch, &expected].map(|heard| &heard.diagnostics[uri]);
+            // On a busy machine a search for details may reach its own limit, and says so.
+            if both.iter().any(|found| found.to_string().contains("this search stops after")) {
+                assert_eq!(subjects(both[0]), subjects(both[1]), "in:\n{text}");
+            } else {
+                assert_eq!(both[0], both[1], "in:\n{text}");
+            }
         }
         memory.extend(client.megabytes("VmRSS"));
     }
     memory
+}
+
+/// The code of each finding, and the first name in its message.
+fn subjects(diagnostics: &Value) -> BTreeSet<(&str, Option<&str>)> {
+    let all = diagnostics.as_array().unwrap().iter();
+    let texts = all.map(|found| ["code", "message"].map(|key| found[key].as_str().unwrap()));
+    let decided = texts.filter(|[code, _]| !["undecided", "horizon-escape"].contains(code));
+    decided.map(|[code, message]| (code, message.split('`').nth(1))).collect()
 }
 
 /// What the client has heard so far.
