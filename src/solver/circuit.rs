@@ -100,6 +100,18 @@ impl Circuit {
         self.select(a, b, !b)
     }
 
+    /// At most so many wires that are all true just if this one is.
+    pub fn conjuncts(&self, wire: Wire, most: usize) -> Vec<Wire> {
+        let (mut found, mut next) = (vec![wire], 0);
+        while let Some(&wire) = found.get(next).filter(|_| found.len() < most) {
+            match self.operands(wire.gate()).filter(|_| !wire.is_inverted()) {
+                Some(operands) => _ = found.splice(next..=next, operands),
+                None => next += 1,
+            }
+        }
+        found
+    }
+
     /// None for an input or a constant.
     pub fn operands(&self, gate: usize) -> Option<[Wire; 2]> {
         Some(self.gates[gate]).filter(|operands| operands[0] != Wire::TRUE)

@@ -67,7 +67,8 @@ impl Runner {
         match self {
             // It settles most of what people write.
             Self::Tableau => 4,
-            Self::Walk | Self::Slices if problem.normal.is_endless => 1,
+            Self::Slices if problem.normal.is_endless => 3,
+            Self::Walk if problem.normal.is_endless => 1,
             Self::Walk | Self::Slices => 2,
             _ => 1,
         }

@@ -9,36 +9,33 @@ use std::sync::Arc;
 
 use super::groups::select;
 use super::machine::{Delays, Machine};
-use super::normal::Normal;
+use super::normal::{Id, Normal};
 use super::prove::Prover;
 use super::search::{Problem, Progress, Search, Verdict};
 use super::theory::Theory;
 use super::walk::Walker;
 use super::{Budget, Undecided};
-use crate::logic::Formula;
+use crate::logic::{FOREVER, Formula};
 use crate::signal::{Evaluator, Signal};
 
 const FIRST_EFFORT: u64 = 60_000;
 /// The work between two turns of the walker and the prover.
 const TURN: u64 = 5000;
-/// What is left of a slice gets this many times the effort of a trial.
-const SUSPICION: u64 = 16;
-const MOST_SUSPECTS: usize = 3;
+/// What is left of the slices gets this many turns for each turn of the search for others.
+const SUSPICION: u64 = 4;
+const MOST_SUSPECTS: usize = 2;
 
 /// A walk and a proof on one slice.
 struct Trial {
     members: Vec<usize>,
     walker: Walker,
     prover: Prover,
-    /// It ends when it has done this much work.
-    limit: u64,
 }
 
 enum Stage {
     Growing,
     /// Those before this place in the slice are needed.
     Shrinking(usize),
-    Proving,
 }
 
 pub struct Slices<'a> {
@@ -53,13 +50,21 @@ pub struct Slices<'a> {
     suspects: Vec<Trial>,
     /// For each recent witness, which formulas hold on it.
     satisfied: Vec<Vec<bool>>,
+    /// The same for the slices that only the prover has found to hold, which it cannot be sure of.
+    presumed: Vec<Vec<bool>>,
+    /// For each formula, how many timers it takes.
+    timers: Vec<usize>,
+    round: u32,
+    turns: u64,
     effort: u64,
     trials: u64,
 }
 
 impl<'a> Slices<'a> {
     pub fn new(problem: &'a Problem, normal: Arc<Normal>, budget: &'a Budget) -> Self {
-        let (slice, suspects, satisfied) = Default::default();
+        let (slice, suspects, satisfied, presumed) = Default::default();
+        let is_timed = |id: &Id| matches!(normal[*id].window(), (lo, hi) if (2..FOREVER).contains(&hi.max(-lo)));
+        let timers = normal.roots.iter().map(|&root| normal.below(root).iter().filter(|id| is_timed(id)).count()).collect();
         let (stage, effort) = (Stage::Growing, FIRST_EFFORT);
         Self {
             problem,
@@ -69,56 +74,63 @@ impl<'a> Slices<'a> {
             stage,
             trial: None,
             suspects,
-            satisfied,
-            effort,
+            satisfied, presumed, timers, round: 0, turns: 0, effort,
             trials: 0,
         }
     }
 
     fn next_trial(&mut self) -> Trial {
-        let (members, effort) = loop {
+        loop {
             let mut members = self.slice.clone();
             match self.stage {
-                Stage::Shrinking(place) if place == members.len() => self.stage = Stage::Proving,
+                Stage::Shrinking(place) if place == members.len() => self.suspect(),
                 Stage::Shrinking(place) => {
                     members.remove(place);
                     if self.witness_of(&members).is_none() {
-                        break (members, self.effort);
+                        return self.trial_of(members);
                     }
                     self.stage = Stage::Shrinking(place + 1);
                 }
-                Stage::Growing => {
-                    match self.witness_of(&members).and_then(|holds| self.nearest(holds)) {
-                        Some(broken) => self.slice.push(broken),
-                        None => break (members, self.effort),
-                    }
-                }
-                Stage::Proving => break (members, SUSPICION * self.effort),
+                Stage::Growing => match self.witness_of(&members).and_then(|holds| self.nearest(holds)) {
+                    Some(broken) => self.slice.push(broken),
+                    None => return self.trial_of(members),
+                },
             }
-        };
-        let members = Vec::from_iter(BTreeSet::from_iter(members));
-        if let Some(known) = self.suspects.iter().position(|suspect| suspect.members == members) {
-            let trial = self.suspects.remove(known);
-            return Trial { limit: trial.work() + effort, ..trial };
         }
+    }
+
+    fn trial_of(&mut self, mut members: Vec<usize>) -> Trial {
+        members.sort_unstable();
         let roots = select(&self.normal.roots, &members);
         let machine = Machine::new(&self.normal, &roots, Delays::Queued);
         self.trials += 1;
-        let (walker, prover) =
-            (Walker::new(machine.into(), self.trials), Prover::new(self.normal.clone(), roots));
-        Trial { members, walker, prover, limit: effort }
+        let (walker, prover) = (Walker::new(machine.into(), self.trials), Prover::new(self.normal.clone(), roots));
+        Trial { members, walker, prover }
+    }
+
+    /// Keeps the slice for a longer look, and starts another with more effort.
+    fn suspect(&mut self) {
+        let slice = std::mem::take(&mut self.slice);
+        let trial = self.trial_of(slice);
+        tracing::trace!(?trial.members, self.effort, "suspected");
+        if self.suspects.iter().all(|suspect| suspect.members != trial.members) {
+            self.suspects.truncate(MOST_SUSPECTS - 1);
+            self.suspects.push(trial);
+        }
+        (self.stage, self.effort, self.round) = (Stage::Growing, self.effort * 2, self.round + 1);
+        self.presumed.clear();
     }
 
     /// The witness of these that satisfies the most others.
     fn witness_of(&self, members: &[usize]) -> Option<&[bool]> {
         let witnesses =
-            self.satisfied.iter().filter(|holds| members.iter().all(|&member| holds[member]));
+            self.presumed.iter().chain(&self.satisfied).filter(|holds| members.iter().all(|&member| holds[member]));
         witnesses
             .max_by_key(|holds| holds.iter().filter(|&&holds| holds).count())
             .map(Vec::as_slice)
     }
 
-    /// The broken formula that brings in the fewest new signals.
+    /// The broken formula that brings in the fewest new signals and timers.
     fn nearest(&self, holds: &[bool]) -> Option<usize> {
         let formulas = self.problem.formulas;
         let known =
@@ -126,7 +138,11 @@ impl<'a> Slices<'a> {
         let distance =
             |formula: &Formula| formula.vars().iter().filter(|var| !known.contains(var)).count();
         let broken = (0..formulas.len()).filter(|&index| !holds[index]);
-        broken.min_by_key(|&index| (formulas[index].is_invariant(), distance(&formulas[index])))
+        // A slice starts from something that must happen. Any more of those make its runs longer.
+        let is_event = |index: usize| !formulas[index].is_invariant() && formulas[index].horizon() > 0;
+        let cost = |index: usize| self.slice.len() * (distance(&formulas[index]) + 2 * self.timers[index]);
+        let is_unwelcome = |index: usize| is_event(index) != self.slice.is_empty();
+        broken.min_by_key(|&index| (is_unwelcome(index), cost(index)))
     }
 
     /// True if everything holds on it.
@@ -139,18 +155,27 @@ impl<'a> Slices<'a> {
         is_whole
     }
 
-    fn give_up(&mut self, trial: Trial) {
-        tracing::trace!(?trial.members, self.effort, "stuck");
-        match self.stage {
-            Stage::Growing => self.stage = Stage::Shrinking(0),
-            Stage::Shrinking(place) => _ = self.slice.remove(place),
-            Stage::Proving => {
-                self.suspects.push(trial);
-                self.suspects.drain(..self.suspects.len().saturating_sub(MOST_SUSPECTS));
-                (self.stage, self.effort) = (Stage::Growing, self.effort * 2);
-                self.slice.clear();
-            }
+    /// Gives the walker or the prover a turn. The walker gets so many for each of the prover's three.
+    fn take_turn(&mut self, trial: &mut Trial, walks: u64) -> Progress {
+        let (before, mut found) = (trial.work(), None);
+        if trial.prover.is_exhausted() || 3 * trial.walker.work() <= walks * trial.prover.work() {
+            found = trial.walker.advance(TURN);
+        } else if trial.prover.advance(TURN) {
+            return Progress::Decided(Verdict::Unsat(trial.members.clone()));
         }
+        let (mut work, count) = (trial.work() - before + 1, self.problem.formulas.len());
+        if let Some(signal) = found {
+            work += (self.normal.size() * (20 + signal.change_count()) / 16) as u64;
+            if self.note(&signal) {
+                return Progress::Decided(Verdict::Sat(signal));
+            }
+        } else if trial.prover.milestones_reached() > 1 + self.round / 2
+            && 4 * trial.walker.work() > self.effort.min(trial.prover.work())
+            && trial.members.len() < count
+        {
+            self.presumed.push((0..count).map(|index| trial.members.contains(&index)).collect());
+        }
+        Progress::Worked(work)
     }
 }
 
@@ -162,36 +187,28 @@ impl Trial {
 
 impl Search for Slices<'_> {
     fn advance(&mut self, _: &mut Theory) -> Result<Progress, Undecided> {
-        let before = self.trial.as_ref().map(Trial::work);
+        let trials = self.suspects.iter().chain(&self.trial);
+        self.budget.check_holding(trials.map(|trial| trial.walker.bytes() + trial.prover.bytes()).sum())?;
+        self.turns += 1;
+        if !self.suspects.is_empty() && !self.turns.is_multiple_of(SUSPICION + 1) {
+            let place = (self.turns / (SUSPICION + 1)) as usize % self.suspects.len();
+            let mut suspect = self.suspects.remove(place);
+            let progress = self.take_turn(&mut suspect, 1);
+            if self.witness_of(&suspect.members).is_none() {
+                self.suspects.insert(place, suspect);
+            } else if self.suspects.is_empty() {
+                (self.slice, self.stage, self.trial) = (suspect.members, Stage::Growing, None);
+            }
+            return Ok(progress);
+        }
         let mut trial = self.trial.take().unwrap_or_else(|| self.next_trial());
-        let before = before.unwrap_or(trial.work().saturating_sub(4 * TURN));
-        let bytes =
-            self.suspects.iter().chain([&trial]).map(|t| t.walker.bytes() + t.prover.bytes());
-        self.budget.check_holding(bytes.sum())?;
-
-        let share = if matches!(self.stage, Stage::Proving) { 9 } else { 1 };
-        let mut found = None;
-        if trial.prover.is_exhausted() || share * trial.walker.work() <= 3 * trial.prover.work() {
-            found = trial.walker.advance(TURN);
-        } else if trial.prover.advance(TURN) {
-            return Ok(Progress::Decided(Verdict::Unsat(trial.members)));
+        let progress = self.take_turn(&mut trial, 3);
+        match self.stage {
+            _ if self.witness_of(&trial.members).is_some() => {}
+            _ if trial.work() <= self.effort => self.trial = Some(trial),
+            Stage::Growing => self.stage = Stage::Shrinking(0),
+            Stage::Shrinking(place) => _ = self.slice.remove(place),
         }
-        let mut work = trial.work() - before + 1;
-        if let Some(signal) = found {
-            work += (self.normal.size() * (20 + signal.change_count()) / 16) as u64;
-            if self.note(&signal) {
-                return Ok(Progress::Decided(Verdict::Sat(signal)));
-            }
-        }
-        if self.witness_of(&trial.members).is_some() {
-            if matches!(self.stage, Stage::Proving) {
-                (self.stage, self.effort) = (Stage::Growing, self.effort + self.effort / 2);
-            }
-        } else if trial.work() > trial.limit {
-            self.give_up(trial);
-        } else {
-            self.trial = Some(trial);
-        }
-        Ok(Progress::Worked(work))
+        Ok(progress)
     }
 }

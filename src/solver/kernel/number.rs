@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use dashu_base::BitTest;
+
 use crate::logic::Rational;
 
 /// A fraction in lowest terms, which is `Small` whenever it can be.
@@ -45,6 +47,11 @@ impl Q {
 
     pub fn is_positive(&self) -> bool {
         *self > Self::ZERO
+    }
+
+    /// Whether it has more digits than anyone writes, as a value that creeps up on a limit does.
+    pub fn is_unwieldy(&self) -> bool {
+        matches!(self, Self::Big(n) if n.numerator().bit_len() + n.denominator().bit_len() > 400)
     }
 
     pub fn is_whole(&self) -> bool {

@@ -32,7 +32,7 @@ pub enum Obstacle {
 }
 
 /// One step that the rules allow.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Move {
     pub stretch: Stretch,
     latches: Box<[bool]>,

@@ -11,7 +11,8 @@ mod rewrite;
 use std::ops::{Index, Not};
 
 pub use atoms::{Atoms, Collector, Cut, Literal};
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::logic::Step;
 
@@ -111,6 +112,16 @@ impl Normal {
             Shape::Atom(literal) => Some(literal),
             _ => None,
         }
+    }
+
+    /// Like `used_by` for one node, in no order, at a cost that follows its own size.
+    pub fn below(&self, root: Id) -> Vec<Id> {
+        let (mut found, mut next) = (IndexSet::<_, FxBuildHasher>::from_iter([root]), 0);
+        while let Some(&id) = found.get_index(next) {
+            found.extend(self[id].operands());
+            next += 1;
+        }
+        found.into_iter().collect()
     }
 
     /// The nodes that `roots` use, themselves included, with operands first.

@@ -159,6 +159,15 @@ impl<'a> Grounds<'a> {
         bounds
     }
 
+    /// Whether it holds of every state.
+    fn is_law(&self, bound: &Bound) -> bool {
+        let [(number, _)] = bound.sum[..] else { return false };
+        match self.machine.numbers.get(number).map(|number| number.var.bounds()) {
+            Some(range) => range.is_some_and(|(lo, hi)| [lo, hi].iter().all(|end| bound.holds(|_| end.into()))),
+            None => *bound == Bound::at_least(number, &Q::ZERO),
+        }
+    }
+
     fn remembered(&self) -> impl Iterator<Item = (usize, usize)> + use<'a> {
         self.machine.numbers.iter().enumerate().filter_map(|(index, n)| Some((index, n.source?)))
     }
@@ -225,10 +234,8 @@ impl<'a> Grounds<'a> {
         let is_state =
             |n| timers.contains(&n) || n < numbers && machine.numbers[n].source.is_some();
         let mut bounds = project(bounds, is_state, |variable| self.is_whole(variable))?;
-        bounds.retain(|bound| {
-            !timers.clone().any(|timer| *bound == Bound::at_least(timer, &Q::ZERO))
-        });
-        Some(bounds)
+        bounds.retain(|bound| !self.is_law(bound));
+Some(bounds)
     }
 }
 

@@ -42,6 +42,10 @@ impl Prover {
         self.frames.as_ref().map_or(0, Frames::bytes)
     }
 
+    pub fn milestones_reached(&self) -> u32 {
+        self.milestone
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.frames.is_none()
     }

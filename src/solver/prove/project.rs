@@ -4,10 +4,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::solver::kernel::{Bound, Q};
+use crate::solver::kernel::{Bound, Kernel, Kind, Q, Query};
 
 /// Past this many, further combinations are left out, which only allows more.
 const MOST_BOUNDS: usize = 400;
+const FEW_SUMS: usize = 2;
 
 /// Bounds on the variables that are kept. None if they cannot hold.
 pub fn project(
@@ -23,7 +24,7 @@ pub fn project(
         }
         let cheapest =
             sides.into_iter().min_by_key(|&(number, [below, above])| (below * above, number));
-        let Some((number, _)) = cheapest else { return Some(bounds) };
+        let Some((number, _)) = cheapest else { return Some(without_redundant(bounds)) };
         let (with, without): (Vec<_>, _) =
             bounds.into_iter().partition(|b| b.factor(number).is_some());
         let (uppers, lowers): (Vec<_>, Vec<_>) =
@@ -40,6 +41,28 @@ pub fn project(
         bounds = without;
         bounds.extend(pairs.into_iter().take(MOST_BOUNDS).map(|(u, l)| combined(u, l, number)));
     }
+}
+
+/// Differences are few, and each may be the lemma that is needed. Other sums multiply.
+fn without_redundant(mut bounds: Vec<Bound>) -> Vec<Bound> {
+    let is_odd = |bound: &Bound| bound.sum.iter().any(|(_, factor)| factor.abs() != Q::ONE);
+    if bounds.iter().filter(|bound| is_odd(bound)).count() <= FEW_SUMS {
+        return bounds;
+    }
+    let mut kernel = Kernel::new();
+    (0..=bounds.iter().flat_map(Bound::numbers).max().unwrap_or(0)).for_each(|_| _ = kernel.number(Kind::Real));
+    let mut literals = Vec::from_iter(bounds.iter().map(|bound| kernel.bound(bound)));
+    for place in (0..bounds.len()).rev() {
+        literals[place] = !literals[place];
+        let query = Query { assumed: &literals, effort: u64::MAX, ..Query::default() };
+        if is_odd(&bounds[place]) && kernel.solve(query) == Some(false) {
+            bounds.remove(place);
+            literals.remove(place);
+        } else {
+            literals[place] = !literals[place];
+        }
+    }
+    bounds
 }
 
 fn combined(upper: &Bound, lower: &Bound, number: usize) -> Bound {

@@ -17,24 +17,29 @@ use self::archive::{Archive, Node};
 use self::policy::{Policy, Wish};
 use super::circuit::Wire;
 use super::kernel::{Lit, Q};
-use super::machine::{self, Machine, Move, State, Stepper, Stretch};
+use super::machine::{self, Machine, Move, Obstacle, State, Stepper};
 use crate::logic::{FOREVER, MAX_HORIZON, Step};
 use crate::signal::Signal;
 
 /// A walk is given up after this many steps with nothing new, or more if only the loop is missing.
 const PATIENCE: u32 = 24;
 const PATIENCE_FOR_A_LOOP: u32 = 100;
+/// So many steps towards a goal count as one with nothing new.
+const STEPS_ON_THE_WAY: u32 = 6;
 /// How often in a row a dead end is tried again from a little further back.
 const RETRIES: u32 = 4;
 const LONGEST_REASONING: usize = 8;
-/// The archive starts afresh after this much work, and each time after half as much again.
-const FIRST_LIFE: u64 = 2_000_000;
+/// The archive starts afresh after this much work with no new stage, and each time after more.
+const FIRST_LIFE: u64 = 3_000_000;
+const MOST_CONDITIONS: usize = 8;
 const MOST_LANDMARKS: usize = 2000;
 
 pub struct Walker {
     stepper: Stepper,
     machine: Arc<Machine>,
     landmarks: Vec<Wire>,
+    /// For each promise that is made once, the conditions that together keep it.
+    conditions: Vec<Vec<Wire>>,
     archive: Archive,
     rng: Rng,
     walk: Walk,
@@ -50,6 +55,8 @@ struct Walk {
     restlessness: f32,
     /// Whether it works out what is in the way of a promise.
     reasons: bool,
+    /// Whether the last step worked towards a goal.
+    is_on_its_way: bool,
     idle_steps: u32,
     steps: u64,
     retries: u32,
@@ -68,16 +75,18 @@ impl Walker {
         landmarks.dedup();
         landmarks.truncate(MOST_LANDMARKS);
         let kept = machine.promises.iter().filter_map(|promise| promise.kept);
-        landmarks.iter().copied().chain(kept).for_each(|wire| _ = stepper.literal(wire));
+        let conditions = Vec::from_iter(machine.promises.iter().map(|promise| {
+            let kept = promise.kept.filter(|_| promise.is_single);
+            kept.map_or(Vec::new(), |kept| machine.circuit.conjuncts(kept, MOST_CONDITIONS))
+        }));
+        landmarks.iter().copied().chain(kept).chain(conditions.concat()).for_each(|wire| _ = stepper.literal(wire));
         let archive = new_archive(&machine, &landmarks);
         let walk = Walk::new(0, Policy::calm(&machine), &machine);
         let (rng, life) = (Rng::with_seed(seed), FIRST_LIFE);
         Self {
             stepper,
             machine,
-            landmarks,
-            archive,
-            rng,
+            landmarks, conditions, archive, rng,
             walk,
             overhead: 0,
             life,
@@ -113,7 +122,7 @@ impl Walker {
         };
         let (machine, parent) = (self.machine.clone(), self.walk.node);
         let before = &self.archive.nodes[parent];
-        let longest = found.longest(&machine, &before.state, &before.stretch);
+        let longest = found.longest(&machine, &before.state, &before.way.stretch);
         let mut is_restless = self.rng.f32() < self.walk.restlessness;
         let steps = match longest {
             _ if longest >= FOREVER - 1 => 1,
@@ -125,27 +134,35 @@ impl Walker {
         let open = Vec::from_iter(singles.map(|promise| self.stepper.holds(promise.open)));
         let (is_settled, time, old_phase) =
             (!open.contains(&true), before.time + steps, before.phase);
-        let phase = self.archive.phase(open, old_phase);
-        let (stretch, policy) = (found.stretch, self.walk.policy.clone());
-        self.archive.nodes.push(Node { parent, stretch, state, time, policy, phase });
+        let old_stages = self.archive.stages();
+        let awaited = machine.promises.iter().zip(&self.conditions).filter(|(p, _)| self.stepper.holds(p.open));
+        let met = awaited.flat_map(|(_, conditions)| conditions).map(|&wire| self.stepper.holds(wire));
+        let phase = self.archive.phase(open, met.take(MOST_CONDITIONS).collect(), old_phase);
+        let is_new_stage = !self.archive.is_same_stage(phase, old_phase);
+        let policy = self.walk.policy.clone();
+        self.archive.nodes.push(Node { parent, way: found, state, time, policy, phase });
         self.walk.node = self.archive.nodes.len() - 1;
 
-        let is_new = self.note_features(is_settled);
+        let (stages, is_new) = (self.archive.stages(), self.note_features(is_settled));
+        if stages > old_stages {
+            self.end_of_life = self.work() + self.life;
+        }
         match self.closes_loop() {
             Some((start, true)) => return Some(self.signal(start)),
             repeats => is_restless |= repeats.is_some(),
         }
         let walk = &mut self.walk;
-        (walk.steps, walk.idle_steps) =
-            (walk.steps + 1, if is_new { 0 } else { walk.idle_steps + 1 });
-        if phase != old_phase && self.rng.u8(..3) < 1 + u8::from(is_settled) {
+        // A walk that is on its way to a goal may be slower than others were.
+        let idleness = if std::mem::take(&mut walk.is_on_its_way) { 1 } else { STEPS_ON_THE_WAY };
+        (walk.steps, walk.idle_steps) = (walk.steps + 1, if is_new { 0 } else { walk.idle_steps + idleness });
+        if is_new_stage && self.rng.u8(..3) < 1 + u8::from(is_settled) {
             walk.policy = Arc::new(Policy::calm(&machine));
             walk.restlessness = 0.0;
         } else if is_restless {
             Arc::make_mut(&mut walk.policy).vary(&machine, &self.landmarks, &mut self.rng);
         }
         let patience = if is_settled { PATIENCE_FOR_A_LOOP } else { PATIENCE };
-        let patience = patience * (self.life / FIRST_LIFE).isqrt() as u32;
+        let patience = patience * STEPS_ON_THE_WAY * (self.life / FIRST_LIFE).isqrt() as u32;
         if walk.idle_steps > patience || walk.steps > self.life / 500 || time > FOREVER / 4 {
             self.set_out();
         }
@@ -164,35 +181,52 @@ impl Walker {
         };
         hurried.sort_by_key(|&promise| (!is_goal(promise), self.walk.closed[promise]));
         for attempt in 0.. {
-            let Node { state, stretch, .. } = &self.archive.nodes[self.walk.node];
+            let Node { state, way: Move { stretch, .. }, .. } = &self.archive.nodes[self.walk.node];
             let closings = hurried.iter().map(|&promise| !machine.promises[promise].open);
             let mut preferred = Vec::from_iter(closings.map(|wire| self.stepper.literal(wire)));
             self.walk.policy.prefer(&mut self.stepper, stretch, &mut preferred);
             self.overhead += preferred.len() as u64 / 2;
             self.stepper.solve(state, &[], &preferred).filter(|&is_possible| is_possible)?;
-            let mut goals = hurried.iter().filter(|&&p| is_goal(p)).map(|&p| machine.promises[p]);
-            let missed =
-                goals.find(|promise| self.stepper.holds(promise.open)).and_then(|p| p.kept);
-            if attempt == 3 || !self.walk.reasons || !missed.is_some_and(|goal| self.reason(goal)) {
+            let missed = hurried.iter().find(|&&p| is_goal(p) && self.stepper.holds(machine.promises[p].open));
+            let goal = missed.filter(|_| attempt < 3 && self.walk.reasons).and_then(|&p| self.next_aim(p));
+            let curiosity = self.walk.policy.curiosity.filter(|&wire| attempt < 3 && !self.stepper.holds(wire));
+            if !curiosity.map(Wish::Wire).or(goal).is_some_and(|goal| self.reason(goal)) {
                 break;
             }
+        }
+        if self.walk.policy.curiosity.is_some_and(|wire| self.stepper.holds(wire)) {
+            let (policy, next) = (self.walk.policy.clone(), self.unseen(self.walk.node));
+            self.walk.policy = Arc::new(policy.curious_about(next));
         }
         for wish in &self.walk.policy.agenda {
             if let Wish::Push(number, is_up) = *wish {
                 self.stepper.kernel.push(number, is_up);
             }
         }
-        Some(self.stepper.found())
+        Some(self.stepper.found()).filter(|found| !found.stretch.values.iter().any(Q::is_unwieldy))
+    }
+
+    /// What to work on for an open promise: all that keeps it, or one condition that is not met.
+    fn next_aim(&self, promise: usize) -> Option<Wish> {
+        let (conditions, focus) = (&self.conditions[promise], self.walk.policy.focus);
+        let in_turn = conditions.iter().cycle().skip(focus).take(conditions.len());
+        let unmet = in_turn.copied().find(|&wire| focus > 0 && !self.stepper.holds(wire));
+        unmet.or(self.machine.promises[promise].kept).map(Wish::Wire)
     }
 
     /// Follows what is in the way of a goal. True if that adds a wish, and false if the last step
     /// already works towards it or nothing can.
-    fn reason(&mut self, goal: Wire) -> bool {
-        let mut chain = vec![Wish::Wire(goal)];
+    fn reason(&mut self, goal: Wish) -> bool {
+        if self.walk.policy.focus > 0 && !self.walk.policy.agenda.contains(&goal) {
+            Arc::make_mut(&mut self.walk.policy).wish(goal, 0);
+            return true;
+        }
+        let mut chain = vec![goal];
         while chain.len() < LONGEST_REASONING {
-            let before = &self.archive.nodes[self.walk.node].stretch;
+            let before = &self.archive.nodes[self.walk.node].way.stretch;
             let literal = chain[chain.len() - 1].literal(&mut self.stepper, before);
             if !self.stepper.kernel.holds(!literal) {
+                self.walk.is_on_its_way = true;
                 return false;
             }
             let mut remedies = self.remedies(Some(literal));
@@ -203,7 +237,8 @@ impl Walker {
                 (Some(known), _) => chain.push(known),
                 (None, Some(new)) => {
                     let place = if self.rng.u8(..4) == 0 { agenda.len() } else { 0 };
-                    Arc::make_mut(&mut self.walk.policy).wish(new, place);
+                    let (policy, helper) = (Arc::make_mut(&mut self.walk.policy), new.helper(&self.machine, &mut self.rng));
+                    helper.into_iter().chain([new]).for_each(|wish| policy.wish(wish, place));
                     return true;
                 }
                 (None, None) => break,
@@ -219,6 +254,33 @@ impl Walker {
         promotes
     }
 
+    /// The truth of a subformula that has not been seen yet, if a few draws find one.
+    fn unseen(&mut self, node: usize) -> Option<Wire> {
+        let features = 2 * self.landmarks.len();
+        let mut drawn = (0..features.min(30)).map(|_| self.rng.usize(..features));
+        let feature = drawn.find(|&feature| !self.archive.has_seen(node, feature))?;
+        Some(self.landmarks[feature / 2].being(feature % 2 == 1))
+    }
+
+    /// Goes back into the stretch that leads to a node, and at times wishes to keep the timer that
+    /// ended it from running out.
+    fn interrupt(&mut self, node: usize, policy: &mut Policy) -> usize {
+        let Node { parent, ref way, state: ref end, phase, .. } = self.archive.nodes[node];
+        if way.stretch.steps < 3 || self.rng.bool() {
+            return node;
+        }
+        let (mut way, before) = (way.clone(), &self.archive.nodes[parent]);
+        let steps = some_of(way.stretch.steps, &mut self.rng);
+        let (state, time) = (way.repeat(&self.machine, &before.state, steps), before.time + steps);
+        let timers = self.machine.inputs.iter().filter(|input| state.decides(input.1) != end.decides(input.1));
+        let remedies = timers.filter_map(|&(_, source)| Wish::against(Obstacle::Input(source, end.decides(source)?), &self.machine));
+        if let Some(remedy) = self.rng.choice(Vec::from_iter(remedies)).filter(|_| self.rng.u8(..3) > 0) {
+            policy.wish(remedy, 0);
+        }
+        self.archive.nodes.push(Node { parent, way, state, time, policy: policy.clone().into(), phase });
+        self.archive.nodes.len() - 1
+    }
+
     fn remedies(&mut self, preference: Option<Lit>) -> Vec<Wish> {
         let obstacles = self.stepper.obstacles(preference).into_iter();
         obstacles.filter_map(|obstacle| Wish::against(obstacle, &self.machine)).collect()
@@ -227,7 +289,7 @@ impl Walker {
     fn note_features(&mut self, is_settled: bool) -> bool {
         let node = &self.archive.nodes[self.walk.node];
         let counts = node.state.timers.iter().map(|&count| Q::from(count));
-        let values = (0..self.machine.numbers.len()).map(|number| node.stretch.last_value(number));
+        let values = (0..self.machine.numbers.len()).map(|number| node.way.stretch.last_value(number));
         // Once only the loop is missing, a number that goes ever further is no progress.
         let extremes = values.flat_map(|value| [-&value, value]).filter(|_| !is_settled);
         let records = Vec::from_iter(counts.chain(extremes));
@@ -256,7 +318,7 @@ impl Walker {
 
     fn signal(&self, loop_start: usize) -> Signal {
         let path = self.archive.path(self.walk.node);
-        let stretches = Vec::from_iter(path.iter().map(|&node| &self.archive.nodes[node].stretch));
+        let stretches = Vec::from_iter(path.iter().map(|&node| &self.archive.nodes[node].way.stretch));
         machine::signal(&self.machine, &stretches, path.partition_point(|&node| node <= loop_start))
     }
 
@@ -272,6 +334,7 @@ impl Walker {
             None => policy.vary(&self.machine, &self.landmarks, &mut self.rng),
         }
         let node = self.archive.ancestor(self.walk.node, &mut self.rng);
+        let node = self.interrupt(node, &mut policy);
         let Walk { restlessness, reasons, .. } = self.walk;
         self.walk =
             Walk { retries, restlessness, reasons, ..Walk::new(node, policy, &self.machine) };
@@ -290,8 +353,14 @@ impl Walker {
             _ => Policy::clone(&self.archive.nodes[node].policy),
         };
         (0..rng.u8(..=3)).for_each(|_| policy.vary(&self.machine, &self.landmarks, rng));
+        if rng.bool() {
+            policy.focus = rng.usize(..2) * rng.usize(1..=MOST_CONDITIONS);
+        }
         let restlessness = [0.0, 0.0, 0.03, 0.2][rng.usize(..4)];
-        let reasons = rng.u8(..4) > 0;
+        let (reasons, is_curious) = (rng.u8(..4) > 0, rng.u8(..3) == 0);
+        let curiosity = self.unseen(node).filter(|_| is_curious);
+        let mut policy = policy.curious_about(curiosity);
+        let node = self.interrupt(node, &mut policy);
         self.walk = Walk { restlessness, reasons, ..Walk::new(node, policy, &self.machine) };
     }
 }
@@ -303,6 +372,7 @@ impl Walk {
             policy: Arc::new(policy),
             restlessness: 0.0,
             reasons: true,
+            is_on_its_way: false,
             idle_steps: 0,
             steps: 0,
             retries: 0,
@@ -314,15 +384,15 @@ impl Walk {
 
 fn new_archive(machine: &Machine, landmarks: &[Wire]) -> Archive {
     let (state, policy) = (State::initial(machine), Arc::new(Policy::calm(machine)));
-    let root = Node { parent: 0, stretch: Stretch::default(), state, time: 0, policy, phase: 0 };
+    let root = Node { parent: 0, way: Move::default(), state, time: 0, policy, phase: 0 };
     Archive::new(root, 2 * landmarks.len() + machine.timers.len() + 2 * machine.numbers.len() + 1)
 }
 
 /// A part of a stretch, and often one at its very start or end.
 fn some_of(steps: Step, rng: &mut Rng) -> Step {
-    match rng.u8(..4) {
+    match rng.u8(..5) {
         0 => 1,
-        1 => steps - 1,
+        1 | 2 => steps - 1,
         _ => (steps / 8 * rng.i64(1..8)).max(1),
     }
     .min(MAX_HORIZON)

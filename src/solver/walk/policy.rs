@@ -31,6 +31,10 @@ pub struct Policy {
     pub hurries: Vec<bool>,
     /// The most urgent first.
     pub agenda: Vec<Wish>,
+    /// If not zero, the conditions of a goal are wished one by one, starting with this one.
+    pub focus: usize,
+    /// Something new to work towards, in place of the goals.
+    pub curiosity: Option<Wire>,
     habits: Vec<Habit>,
 }
 
@@ -58,6 +62,17 @@ impl Wish {
         (wire.gate() != Wire::TRUE.gate()).then_some(Self::Wire(wire))
     }
 
+    /// At times, a push of another number that one of the atoms ties to this one's.
+    pub fn helper(self, machine: &Machine, rng: &mut Rng) -> Option<Self> {
+        let Self::Push(number, is_up) = self else { return None };
+        let tied = machine.atoms.iter().filter_map(|(_, bound)| Some((bound, bound.factor(number)?)));
+        let others = tied.flat_map(|(bound, own)| {
+            let others = bound.sum.iter().filter(|term| machine.numbers[term.0].var != machine.numbers[number].var);
+            others.map(move |(other, k)| Obstacle::Memory(*other, is_up == (k.is_positive() != own.is_positive())))
+        });
+        Self::against(rng.choice(Vec::from_iter(others)).filter(|_| rng.bool())?, machine)
+    }
+
     pub fn literal(self, stepper: &mut Stepper, before: &Stretch) -> Lit {
         match self {
             Self::Wire(wire) => stepper.literal(wire),
@@ -77,8 +92,14 @@ impl Policy {
         Self {
             hurries: machine.promises.iter().map(|p| p.is_single || p.is_endless).collect(),
             agenda: Vec::new(),
+            focus: 0,
+            curiosity: None,
             habits: numbers.chain(coded).chain(choices).collect(),
         }
+    }
+
+    pub fn curious_about(&self, curiosity: Option<Wire>) -> Self {
+        Self { curiosity, ..self.clone() }
     }
 
     pub fn wish(&mut self, wish: Wish, place: usize) {
@@ -94,6 +115,11 @@ impl Policy {
     /// Makes one random change.
     pub fn vary(&mut self, machine: &Machine, landmarks: &[Wire], rng: &mut Rng) {
         match rng.u8(..16) {
+            0 | 1 if !machine.coded.is_empty() => {
+                let bits = &machine.coded[rng.usize(..machine.coded.len())].bits;
+ let bit = rng.choice(bits);
+                bit.into_iter().for_each(|bit| self.wish(Wish::Wire(bit.being(rng.u8(..4) > 0)), 0));
+            }
             0..=4 if !landmarks.is_empty() => {
                 let wire = landmarks[rng.usize(..landmarks.len())].being(rng.bool());
                 self.wish(Wish::Wire(wire), 0);
@@ -127,6 +153,7 @@ impl Policy {
     /// Adds the literals of the wishes and then of the habits.
     pub fn prefer(&self, stepper: &mut Stepper, before: &Stretch, preferred: &mut Vec<Lit>) {
         let machine = stepper.machine.clone();
+        preferred.extend(self.curiosity.map(|wire| stepper.literal(wire)));
         for &wish in &self.agenda {
             preferred.push(wish.literal(stepper, before));
             if let Wish::Push(number, is_up) = wish {
