@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A gate's output, or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -110,6 +110,19 @@ impl Circuit {
             }
         }
         found
+    }
+
+    /// The inputs that a wire depends on.
+    pub fn support(&self, wire: Wire) -> Vec<Wire> {
+        let (mut pending, mut seen, mut inputs) = (vec![wire], FxHashSet::default(), Vec::new());
+        while let Some(wire) = pending.pop() {
+            match self.operands(wire.gate()) {
+                _ if wire.gate() == Wire::TRUE.gate() || !seen.insert(wire.gate()) => {}
+                Some(operands) => pending.extend(operands),
+                None => inputs.push(wire),
+            }
+        }
+        inputs
     }
 
     /// None for an input or a constant.

@@ -4,12 +4,14 @@ use std::time::{Duration, Instant};
 
 use super::groups::select;
 use super::search::Verdict;
-use super::{Budget, Solver, Undecided};
+use super::{Budget, Game, Realizability, Solver, Undecided};
 use crate::logic::Formula;
 
 /// Showing that no conflict ends earlier can be far harder than finding one. It gets this long,
 /// plus a few times what the search took, so that it never holds a squiggle up for long.
 const PATIENCE: Duration = Duration::from_secs(2);
+
+const FIRST_LOOK: Duration = Duration::from_millis(250);
 
 /// Candidates that cannot hold together with the background.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,13 +38,53 @@ impl Solver {
         let Some(mut members) = question.core(Vec::from_iter(0..candidates.len()), budget)? else {
             return Ok(None);
         };
-        let mut minimal = question.delete(&mut members, budget).is_ok();
+        let mut minimal = delete(&mut members, budget, |others, budget| question.core(others, budget));
         let patience = budget.clone().with_time(PATIENCE + 4 * started.elapsed());
         if let Ok(earliest) = question.earliest(members.clone(), &patience) {
             (members, minimal) = (earliest, true);
         }
         Ok(Some(Conflict { members, minimal }))
     }
+
+    /// Shrinks an unrealizable set of requirements. All assumptions stay, since leaving one out
+    /// would make faults that are not there.
+    pub fn shrink_unrealizable(&self, game: Game, members: &[usize], budget: &Budget) -> Conflict {
+        let mut members = members.to_vec();
+        let minimal = delete(&mut members, budget, |others, budget| {
+            let requirements = &select(game.requirements, &others);
+            Ok(match self.realize(Game { requirements, ..game }, budget)? {
+                Realizability::Unrealizable(core) => Some(select(&others, &core)),
+                Realizability::Realizable | Realizability::Excused => None,
+            })
+        });
+        Conflict { members, minimal }
+    }
+}
+
+/// Leaves out one member at a time, and shrinks to each refutation's own core. A member that is hard
+/// to tell about waits for the others. Says whether each that is left was shown to be needed.
+fn delete(
+    members: &mut Vec<usize>,
+    budget: &Budget,
+    core: impl Fn(Vec<usize>, &Budget) -> Result<Option<Vec<usize>>, Undecided>,
+) -> bool {
+    let (mut open, mut time, mut is_minimal) = (members.clone(), FIRST_LOOK, true);
+    while !open.is_empty() && budget.check().is_ok() {
+        for tried in std::mem::take(&mut open).into_iter().rev() {
+            let others = Vec::from_iter(members.iter().copied().filter(|&member| member != tried));
+            if others.len() < members.len() {
+                match core(others, &budget.clone().with_time(time)) {
+                    Ok(Some(smaller)) => *members = smaller,
+                    Ok(None) => {}
+                    Err(Undecided::OutOfTime | Undecided::Cancelled) => open.insert(0, tried),
+                    Err(_) => is_minimal = false,
+                }
+            }
+        }
+        open.retain(|member| members.contains(member));
+        time = time.saturating_mul(4);
+    }
+    is_minimal && open.is_empty()
 }
 
 struct Question<'a> {
@@ -60,19 +102,6 @@ impl Question<'_> {
         };
         let places = core.into_iter().filter_map(|place| place.checked_sub(self.background.len()));
         Ok(Some(places.map(|place| members[place]).collect()))
-    }
-
-    /// Leaves out one member at a time, and shrinks to each refutation's own core.
-    fn delete(&self, members: &mut Vec<usize>, budget: &Budget) -> Result<(), Undecided> {
-        let mut needed_from = usize::MAX;
-        while let Some(&tried) = members.iter().rfind(|&&member| member < needed_from) {
-            let others = members.iter().copied().filter(|&member| member != tried).collect();
-            if let Some(smaller) = self.core(others, budget)? {
-                *members = smaller;
-            }
-            needed_from = tried;
-        }
-        Ok(())
     }
 
     /// Each member, from the last on, is the first candidate at which the list becomes impossible

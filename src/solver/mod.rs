@@ -8,6 +8,7 @@ mod circuit;
 mod conflict;
 mod encode;
 mod engine;
+mod game;
 mod groups;
 mod kernel;
 mod machine;
@@ -33,7 +34,9 @@ mod walk;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use budget::{Budget, Undecided};
+pub use conflict::Conflict;
 pub use engine::{export, inspect};
+pub use game::{Controller, DeadEnd, Defeat, Game, Realizability};
 pub use groups::split;
 pub use options::{Engine, Optimisation, Options};
 pub use reduce::{Delays, bracket_delays};
@@ -93,6 +96,20 @@ impl Solver {
             Ok(found @ Verdict::Sat(_)) => self.reproducible(formulas, budget).or(Ok(found)).into(),
             other => other.into(),
         }
+    }
+
+    /// Whether a controller exists.
+    pub fn realize(&self, game: Game, budget: &Budget) -> Result<Realizability, Undecided> {
+        let key = (game.assumptions.to_vec(), game.requirements.to_vec(), game.inputs.to_vec());
+        if let Some(known) = self.memory().game(&key) {
+            return Ok(known);
+        }
+        game::realize(game, budget).inspect(|answer| self.memory().add_game(key, answer.clone()))
+    }
+
+    /// A play that shows why there is no controller. It is plainest for a minimal set.
+    pub fn defeat(&self, game: Game, budget: &Budget) -> Result<Defeat, Undecided> {
+        game::defeat(game, budget)
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {

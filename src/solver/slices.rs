@@ -23,6 +23,8 @@ const FIRST_EFFORT: u64 = 60_000;
 const TURN: u64 = 5000;
 /// What is left of the slices gets this many turns for each turn of the search for others.
 const SUSPICION: u64 = 4;
+/// A slice that is growing, or that seems to hold, gets this many times the effort of another.
+const PATIENCE: u64 = 4;
 const MOST_SUSPECTS: usize = 2;
 
 /// A walk and a proof on one slice.
@@ -114,10 +116,11 @@ impl<'a> Slices<'a> {
         let trial = self.trial_of(slice);
         tracing::trace!(?trial.members, self.effort, "suspected");
         if self.suspects.iter().all(|suspect| suspect.members != trial.members) {
-            self.suspects.truncate(MOST_SUSPECTS - 1);
+            let largest = (0..self.suspects.len()).max_by_key(|&place| self.suspects[place].members.len());
+            largest.filter(|_| self.suspects.len() == MOST_SUSPECTS).map(|place| self.suspects.remove(place));
             self.suspects.push(trial);
         }
-        (self.stage, self.effort, self.round) = (Stage::Growing, self.effort * 2, self.round + 1);
+        (self.stage, self.effort, self.round) = (Stage::Growing, self.effort + self.effort / 2, self.round + 1);
         self.presumed.clear();
     }
 
@@ -158,6 +161,9 @@ impl<'a> Slices<'a> {
     /// Gives the walker or the prover a turn. The walker gets so many for each of the prover's three.
     fn take_turn(&mut self, trial: &mut Trial, walks: u64) -> Progress {
         let (before, mut found) = (trial.work(), None);
+        // Runs that get far suggest that there is a witness, which says more than that if it is found.
+        let seems_to_hold = trial.prover.milestones_reached() > 1 + self.round / 2;
+        let walks = if seems_to_hold { 30 } else { walks };
         if trial.prover.is_exhausted() || 3 * trial.walker.work() <= walks * trial.prover.work() {
             found = trial.walker.advance(TURN);
         } else if trial.prover.advance(TURN) {
@@ -169,10 +175,7 @@ impl<'a> Slices<'a> {
             if self.note(&signal) {
                 return Progress::Decided(Verdict::Sat(signal));
             }
-        } else if trial.prover.milestones_reached() > 1 + self.round / 2
-            && 4 * trial.walker.work() > self.effort.min(trial.prover.work())
-            && trial.members.len() < count
-        {
+        } else if seems_to_hold && trial.walker.work() > PATIENCE * self.effort && trial.members.len() < count {
             self.presumed.push((0..count).map(|index| trial.members.contains(&index)).collect());
         }
         Progress::Worked(work)
@@ -203,9 +206,11 @@ impl Search for Slices<'_> {
         }
         let mut trial = self.trial.take().unwrap_or_else(|| self.next_trial());
         let progress = self.take_turn(&mut trial, 3);
+        let is_patient = matches!(self.stage, Stage::Growing) || trial.prover.milestones_reached() > 1;
+        let limit = self.effort * if is_patient { PATIENCE + 1 } else { 1 };
         match self.stage {
             _ if self.witness_of(&trial.members).is_some() => {}
-            _ if trial.work() <= self.effort => self.trial = Some(trial),
+            _ if trial.work() <= limit => self.trial = Some(trial),
             Stage::Growing => self.stage = Stage::Shrinking(0),
             Stage::Shrinking(place) => _ = self.slice.remove(place),
         }

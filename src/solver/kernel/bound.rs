@@ -58,6 +58,15 @@ impl Bound {
         self.sum.iter().map(|term| term.0)
     }
 
+    pub fn plus(&self, number: usize, factor: Q) -> Self {
+        Self::new(self.sum.iter().cloned().chain([(number, factor)]), self.limit.clone(), self.is_strict)
+    }
+
+    pub fn with_value(&self, number: usize, value: &Q) -> Self {
+        let limit = &self.limit - &(self.factor(number).unwrap_or(&Q::ZERO) * value);
+        Self::new(self.sum.iter().filter(|term| term.0 != number).cloned(), limit, self.is_strict)
+    }
+
     pub fn renamed(&self, name: impl Fn(usize) -> usize) -> Self {
         let terms = self.sum.iter().map(|(number, factor)| (name(*number), factor.clone()));
         Self::new(terms, self.limit.clone(), self.is_strict)

@@ -4,8 +4,9 @@
 //! passes demands on. A choice arises only where a formula leaves one.
 
 use super::parts::{Machine, Promise, Queue, Source};
+use super::residues::{Transition, transitions};
 use super::signals::Signals;
-use crate::logic::{FOREVER, Step};
+use crate::logic::{FOREVER, Step, Var};
 use crate::solver::circuit::Wire;
 use crate::solver::normal::{Id, Normal, Shape};
 
@@ -23,7 +24,7 @@ pub enum Delays {
 
 impl Machine {
     pub fn new(normal: &Normal, roots: &[Id], delays: Delays) -> Self {
-        let mut builder = Builder::new(normal, delays);
+        let mut builder = Builder::new(normal, delays, &|_| false);
         builder.machine.rules = builder.rules(roots);
         builder.machine
     }
@@ -32,6 +33,7 @@ impl Machine {
 pub struct Builder<'a> {
     normal: &'a Normal,
     delays: Delays,
+    may_pick: bool,
     signals: Signals<'a>,
     pub machine: Machine,
     /// For each node: whether it waits for a later step, other than under a past operator.
@@ -44,7 +46,12 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(normal: &'a Normal, delays: Delays) -> Self {
+    /// One whose formulas leave no choice, where that can be had.
+    pub fn for_game(normal: &'a Normal, longest_chain: Step, is_designed: &dyn Fn(&Var) -> bool) -> Self {
+        Self { may_pick: false, ..Self::new(normal, Delays::Finite(longest_chain), is_designed) }
+    }
+
+    fn new(normal: &'a Normal, delays: Delays, is_designed: &dyn Fn(&Var) -> bool) -> Self {
         let mut looks_ahead = vec![false; normal.size()];
         for id in normal.ids() {
             looks_ahead[id.index()] = match normal[id].window() {
@@ -55,7 +62,8 @@ impl<'a> Builder<'a> {
         Self {
             normal,
             delays,
-            signals: Signals::new(&normal.atoms, delays != Delays::Queued),
+            signals: Signals::new(&normal.atoms, delays != Delays::Queued, is_designed),
+ may_pick: delays != Delays::Queued,
             machine: Machine::empty(),
             looks_ahead,
             uses: Vec::new(),
@@ -66,7 +74,7 @@ impl<'a> Builder<'a> {
     }
 
     /// What these formulas ask of every step.
-    pub fn rules(&mut self, roots: &[Id]) -> Vec<Wire> {
+    fn rules(&mut self, roots: &[Id]) -> Vec<Wire> {
         let (size, first) = (self.normal.size(), self.machine.first());
         (self.demands, self.truths) = (vec![Wire::FALSE; size], vec![None; size]);
         self.count_uses(roots);
@@ -77,6 +85,45 @@ impl<'a> Builder<'a> {
             }
         }
         std::mem::take(&mut self.rules)
+    }
+
+    /// What one formula asks of every step. A conjunct that would leave a choice gets a monitor.
+    pub fn watched_rules(&mut self, root: Id) -> Vec<Wire> {
+        let normal = self.normal;
+        let conjuncts = if let Shape::And(parts) = &normal[root] { &parts[..] } else { &[root] };
+        let leaves_choice = |id: &Id| match &normal[*id] {
+            Shape::Or(parts) => parts.iter().filter(|part| self.looks_ahead[part.index()]).count() > 1,
+            Shape::Eventually(.., end) | Shape::Until(.., [_, end]) | Shape::Release(.., [end, _]) => self.looks_ahead[end.index()],
+            _ => false,
+        };
+        let (mut plain, mut monitors) = (Vec::new(), Vec::new());
+        for &conjunct in conjuncts {
+            let below = normal.below(conjunct);
+            let looks_both_ways = |id: &Id| normal[*id].window().0 < 0 && normal[*id].operands().iter().any(|part| self.looks_ahead[part.index()]);
+            let is_monitored = below.iter().any(leaves_choice) && !below.iter().any(looks_both_ways);
+            match is_monitored.then(|| transitions(normal, conjunct, &self.looks_ahead)).flatten() {
+                Some(monitor) => monitors.push(monitor),
+                None => plain.push(conjunct),
+            }
+        }
+        let mut rules = self.rules(&plain);
+        rules.extend(monitors.into_iter().map(|(transitions, residues)| self.monitor(transitions, residues)));
+        rules
+    }
+
+    /// That the step does not violate the monitor's formula.
+    fn monitor(&mut self, transitions: Vec<Transition>, residues: usize) -> Wire {
+        let mut states = Vec::from_iter((0..residues).map(|_| self.open_latch()));
+        let (first, mut is_violated) = (self.machine.first(), Wire::FALSE);
+        states[0].1 = self.machine.circuit.or(states[0].1, first);
+        for Transition { from, guard, to } in transitions {
+            let guard = Vec::from_iter(guard.into_iter().map(|(id, truth)| self.truth(id).being(truth)));
+            let Machine { circuit, latches, .. } = &mut self.machine;
+            let is_taken = circuit.all(guard.into_iter().chain([states[from].1]));
+            let target = to.map_or(&mut is_violated, |to| &mut latches[states[to].0].next);
+            *target = circuit.or(*target, is_taken);
+        }
+        !is_violated
     }
 
     fn count_uses(&mut self, roots: &[Id]) {
@@ -256,7 +303,7 @@ impl<'a> Builder<'a> {
         let width = if lo == -FOREVER { FOREVER } else { hi - lo };
         let found = match -hi {
             1 if width != FOREVER => !self.machine.lasted(!sought, width + 1, true, false),
-            delay if is_single && delay > SHORT_DELAY && self.delays != Delays::Queued => {
+            delay if is_single && delay > SHORT_DELAY && self.may_pick => {
                 // Needed only once, it is enough to pick the moment that will be looked back on.
                 let undelayed = self.once(sought, width, false).being(!is_all);
                 let choice = self.machine.choice();
@@ -309,9 +356,10 @@ impl<'a> Builder<'a> {
         if steps <= longest_chain {
             return (0..steps).fold(wire, |wire, _| self.machine.previous(wire));
         }
-        if self.delays != Delays::Queued {
-            return self.loosely_delayed(wire, steps);
-        }
+        if self.delays == Delays::Queued { self.queued(wire, steps) } else { self.loosely_delayed(wire, steps) }
+    }
+
+    fn queued(&mut self, wire: Wire, steps: Step) -> Wire {
         let known =
             self.machine.queues.iter().find(|queue| (queue.input, queue.steps) == (wire, steps));
         known.map(|queue| queue.output).unwrap_or_else(|| {
@@ -322,7 +370,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Right if the wire has changed at most once since, or at a moment that a timer was free to
-    /// follow. Otherwise it may be either.
+    /// follow. Otherwise it is a queue's output, which only a concrete state decides.
     fn loosely_delayed(&mut self, wire: Wire, steps: Step) -> Wire {
         let machine = &mut self.machine;
         machine.is_exact = false;
@@ -336,7 +384,7 @@ impl<'a> Builder<'a> {
         let (circuit, was_false) = (&mut self.machine.circuit, stayed_false);
         let (was_true, just_before) =
             (circuit.any(was_true), circuit.and(turned_false, !stayed_true));
-        let (was_false, unknown) = (circuit.or(was_false, just_before), self.machine.choice());
+        let (was_false, unknown) = (circuit.or(was_false, just_before), self.queued(wire, steps));
         let guessed = self.machine.circuit.and(unknown, !was_false);
         self.machine.circuit.or(was_true, guessed)
     }

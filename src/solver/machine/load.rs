@@ -5,25 +5,35 @@ use crate::solver::circuit::Wire;
 use crate::solver::kernel::{Kernel, Lit};
 
 /// The literals of the wires that were asked for.
+#[derive(Default)]
 pub struct Loaded {
     literals: Vec<Option<Lit>>,
     /// A gate with one user needs no literal of its own.
     users: Vec<u8>,
+    inputs: usize,
 }
 
 impl Loaded {
     /// `inputs` has a literal for each input of the machine.
     pub fn new(machine: &Machine, inputs: impl IntoIterator<Item = Lit>) -> Self {
-        let circuit = &machine.circuit;
-        let (mut literals, mut users) = (vec![None; circuit.size()], vec![0u8; circuit.size()]);
-        literals[Wire::TRUE.gate()] = Some(Lit::TRUE);
-        for ((wire, _), literal) in machine.inputs.iter().zip(inputs) {
-            literals[wire.gate()] = Some(literal);
+        let mut loaded = Self::default();
+        loaded.grow(machine, inputs);
+        loaded
+    }
+
+    /// Takes in what the machine has gained. `inputs` has a literal for each new input.
+    pub fn grow(&mut self, machine: &Machine, inputs: impl IntoIterator<Item = Lit>) {
+        let (circuit, old) = (&machine.circuit, self.users.len());
+        self.literals.resize(circuit.size(), None);
+        self.users.resize(circuit.size(), 0);
+        self.literals[Wire::TRUE.gate()] = Some(Lit::TRUE);
+        for ((wire, _), literal) in machine.inputs[self.inputs..].iter().zip(inputs) {
+            self.literals[wire.gate()] = Some(literal);
         }
-        for operand in (0..circuit.size()).filter_map(|gate| circuit.operands(gate)).flatten() {
-            users[operand.gate()] = users[operand.gate()].saturating_add(1);
+        self.inputs = machine.inputs.len();
+        for operand in (old..circuit.size()).filter_map(|gate| circuit.operands(gate)).flatten() {
+            self.users[operand.gate()] = self.users[operand.gate()].saturating_add(1);
         }
-        Self { literals, users }
     }
 
     /// Makes the wire true in every model.

@@ -8,11 +8,13 @@ mod load;
 mod parts;
 mod path;
 mod prepare;
+mod residues;
 mod signals;
 mod state;
 mod stepper;
 
-pub use build::Delays;
+pub use build::{Builder, Delays};
+pub use signals::LONGEST_MEMORY;
 pub use load::Loaded;
 pub use parts::{Machine, Source};
 pub use path::{Stretch, signal};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Step, Var};
+use crate::logic::{FOREVER, Step, Var};
 use crate::solver::circuit::{Circuit, Wire};
 use crate::solver::kernel::{Bound, Kind, Q};
 
@@ -49,7 +49,8 @@ pub struct Queue {
 #[derive(Clone)]
 pub struct Number {
     pub var: Var,
-    /// For a remembered value, the number that it takes over at the next step.
+    /// For a remembered value, the number that it takes over at the next step. That is
+    /// itself for a parameter that a game's designer has fixed before step 0.
     pub source: Option<usize>,
 }
 
@@ -87,6 +88,8 @@ pub struct Machine {
     pub choices: Vec<Wire>,
     /// What the declarations and the memory say of every step.
     pub laws: Vec<Wire>,
+    /// What holds of every state, without being asked for.
+    pub invariants: Vec<Wire>,
     /// What the formulas ask of every step.
     pub rules: Vec<Wire>,
     pub promises: Vec<Promise>,
@@ -94,6 +97,8 @@ pub struct Machine {
     pub landmarks: Vec<Wire>,
     /// Otherwise it has more runs or fewer than the formulas allow: see `Delays`.
     pub is_exact: bool,
+    /// Whether a concrete timer goes on past its last mark, which keeps it in step with the others.
+    pub counts_on: bool,
     known_latches: FxHashMap<Wire, Wire>,
     known_sinces: FxHashMap<[Wire; 2], Wire>,
     known_timers: FxHashMap<(Wire, bool), usize>,
@@ -113,10 +118,12 @@ impl Machine {
             coded: Vec::new(),
             choices: Vec::new(),
             laws: Vec::new(),
+            invariants: Vec::new(),
             rules: Vec::new(),
             promises: Vec::new(),
             landmarks: Vec::new(),
             is_exact: true,
+ counts_on: false,
             known_latches: FxHashMap::default(),
             known_sinces: FxHashMap::default(),
             known_timers: FxHashMap::default(),
@@ -227,6 +234,10 @@ impl Machine {
         self.timers.iter().map(Timer::last_mark).max().unwrap_or(0)
     }
 
+    pub fn ceiling(&self, timer: &Timer) -> Step {
+        if self.counts_on { FOREVER / 2 } else { timer.last_mark() }
+    }
+
     pub fn kind(&self, number: usize) -> Kind {
         match self.numbers.get(number) {
             Some(Number { var, .. }) if var.is_integral() => Kind::Whole,
@@ -256,6 +267,25 @@ impl Machine {
         self.circuit.all(sides)
     }
 
+    /// The number that is a signal's present value.
+    pub fn number(&self, var: &Var) -> Option<usize> {
+        self.numbers.iter().position(|number| number.var == *var)
+    }
+
+    pub fn has_parameters(&self) -> bool {
+        self.numbers.iter().enumerate().any(|(index, number)| number.source == Some(index))
+    }
+
+    /// Whether a bound on one number or timer holds of every state.
+    pub fn is_law(&self, bound: &Bound) -> bool {
+        let [(number, _)] = bound.sum[..] else { return bound.sum.is_empty() };
+        match self.numbers.get(number).map(|number| number.var.bounds()) {
+            Some(range) => range.is_some_and(|(lo, hi)| [lo, hi].iter().all(|end| bound.holds(|_| end.into()))),
+            None => !bound.sum[0].1.is_positive() && bound.holds(|_| Q::ZERO),
+        }
+    }
+
+    pub fn dbg(&self, c: &crate::solver::prove::Cube) -> String { let m=self; let mut s=String::new(); for (l,v) in &c.latches { s+=&format!("{}l{l} ",if *v {""} else {"!"}); } for b in &c.bounds { s+="["; for (n,k) in &b.sum { s+=&format!("{}{} ",if *k==Q::ONE {"".into()} else if *k==(-1).into() {"-".into()} else {format!("{}*",k.exact())}, m.numbers.get(*n).map_or(format!("t{}",n.wrapping_sub(m.numbers.len())),|x|x.var.name.clone())); } s+=&format!("<={}] ",b.limit.exact()); } s } // DBG
     /// Whether it keeps a number from one step to the next.
     pub fn remembers_numbers(&self) -> bool {
         self.numbers.iter().any(|number| number.source.is_some())

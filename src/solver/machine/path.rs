@@ -2,7 +2,7 @@
 
 use super::parts::{Coded, Machine};
 use crate::logic::number::exact;
-use crate::logic::{Rational, Sort, Step};
+use crate::logic::{Rational, Sort, Step, Var};
 use crate::signal::{Cycle, Piece, Signal, Track};
 use crate::solver::kernel::Q;
 
@@ -38,6 +38,17 @@ impl Stretch {
         Vec::from_iter(coded.chain(numbers)).join(", ")
     }
 
+    /// At its first step. None for a signal that the machine does not read.
+    pub fn value(&self, machine: &Machine, var: &Var) -> Option<Rational> {
+        let coded = machine.coded.iter().position(|coded| coded.var == *var);
+        let coded = coded.map(|index| var.bounds().unwrap_or_default().0 + Rational::from(self.codes[index]));
+        coded.or_else(|| Some(self.values[machine.number(var)?].exact()))
+    }
+
+    pub fn is_still(&self, machine: &Machine, var: &Var) -> bool {
+        machine.number(var).is_none_or(|number| self.slopes[number].is_zero())
+    }
+
     pub fn last_value(&self, number: usize) -> Q {
         &self.values[number] + &(&self.slopes[number] * &Q::from(self.steps - 1))
     }
@@ -58,8 +69,7 @@ pub fn signal(machine: &Machine, stretches: &[&Stretch], loop_start: usize) -> S
         track.looped(cycle)
     };
     let mut signal = Signal::default();
-    // A signal's present value comes before any other of its numbers.
-    for (index, number) in machine.numbers.iter().enumerate().rev().filter(|n| n.1.source.is_none())
+    for (index, number) in machine.numbers.iter().enumerate().filter(|(index, n)| machine.number(&n.var) == Some(*index))
     {
         let line =
             |stretch: &Stretch| (stretch.values[index].exact(), stretch.slopes[index].exact());

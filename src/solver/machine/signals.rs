@@ -13,7 +13,7 @@ const MOST_CODED_NAMES: Step = 256;
 /// The most combinations of values that an atom over bits is written out for.
 const MOST_CASES: Step = 4096;
 /// A value from longer ago is not remembered.
-const LONGEST_MEMORY: Step = 32;
+pub const LONGEST_MEMORY: Step = 32;
 
 pub struct Signals<'a> {
     atoms: &'a Atoms,
@@ -21,25 +21,27 @@ pub struct Signals<'a> {
     is_coded: Vec<bool>,
     /// Whether a value that is too old to remember is free, or the signal must never change.
     is_lenient: bool,
+    /// The parameters that are part of the first state.
+    designed: Vec<Var>,
     bits: FxHashMap<(Var, Step), Vec<Wire>>,
     numbers: FxHashMap<(Var, Step), usize>,
 }
 
 impl<'a> Signals<'a> {
-    pub fn new(atoms: &'a Atoms, is_lenient: bool) -> Self {
+    pub fn new(atoms: &'a Atoms, is_lenient: bool, is_designed: &dyn Fn(&Var) -> bool) -> Self {
+        let designed = Vec::from_iter(atoms.reads.iter().map(|read| read.var.clone()).filter(is_designed));
         let mut is_coded = vec![true; atoms.linked.len()];
         for form in &atoms.forms {
             let mut reads = form.sum.iter().map(|(read, _)| &atoms.reads[*read]);
             let cases = reads.try_fold(1, |cases: Step, read| {
-                Some(cases * values(&read.var)?).filter(|&cases| cases <= MOST_CASES)
+                Some(cases * values(&read.var)?).filter(|&cases| cases <= MOST_CASES && !is_designed(&read.var))
             });
             is_coded[form.component] &= cases.is_some();
         }
         Self {
             atoms,
             is_coded,
-            is_lenient,
-            bits: FxHashMap::default(),
+            is_lenient, designed, bits: FxHashMap::default(),
             numbers: FxHashMap::default(),
         }
     }
@@ -58,9 +60,20 @@ impl<'a> Signals<'a> {
             });
             at_most(&Vec::from_iter(terms), &Q::from(&cut.value), machine)
         } else {
-            let terms = terms.map(|(read, k)| (self.number(machine, &read.var, -read.offset), k));
-            let bound = Bound::new(terms, Q::from(&cut.value), !cut.inclusive);
-            machine.atom(bound)
+            // Until there are enough steps to look back on, a read stops at step 0.
+            let ages = terms.clone().map(|(read, _)| -read.offset).filter(|&age| age <= LONGEST_MEMORY);
+            let (mut atom, mut is_late_enough) = (Wire::FALSE, Wire::TRUE);
+            for time in 0..=ages.max().unwrap_or(0) {
+                let reads = terms.clone().map(|(Read { var, offset }, factor)| {
+                    let age = if -offset > LONGEST_MEMORY { -offset } else { time.min(-offset) };
+                    (self.number(machine, var, age), factor)
+                });
+                let bound = Bound::new(reads, Q::from(&cut.value), !cut.inclusive);
+                is_late_enough = if time == 0 { Wire::TRUE } else { machine.previous(is_late_enough) };
+                let now = machine.atom(bound);
+                atom = machine.circuit.select(is_late_enough, now, atom);
+            }
+            atom
         };
         below.being(!literal.above)
     }
@@ -85,7 +98,8 @@ impl<'a> Signals<'a> {
             self.bits(machine, var, 0)
         } else {
             let (now, later) = (self.bits(machine, var, 0), self.bits(machine, var, age - 1));
-            let first = machine.first();
+            let (first, kept) = (machine.first(), Vec::from_iter(later.iter().map(|&bit| machine.previous(bit))));
+            machine.invariants.extend(kept.windows(2).map(|pair| machine.circuit.or(pair[0], !pair[1])));
             let earlier = now.into_iter().zip(later).map(|(now, later)| {
                 let remembered = machine.previous(later);
                 machine.circuit.select(first, now, remembered)
@@ -111,6 +125,7 @@ impl<'a> Signals<'a> {
             self.number(machine, var, 0)
         } else {
             let source = (age > 0 && !is_forgotten).then(|| self.number(machine, var, age - 1));
+            let source = source.or(self.designed.contains(var).then_some(machine.numbers.len()));
             machine.numbers.push(Number { var: var.clone(), source });
             let number = machine.numbers.len() - 1;
             if let Some((lo, hi)) = var.bounds() {
@@ -119,17 +134,13 @@ impl<'a> Signals<'a> {
                 let range = range.map(|bound| machine.atom(bound));
                 machine.laws.extend(range);
             }
-            if let Some(source) = source {
-                let (first, equal) = (machine.first(), machine.equal(number, source));
-                machine.laws.push(machine.circuit.or(!first, equal));
-            }
             number
         };
         self.numbers.insert((var.clone(), age), number);
-        if age == 0 && var.fixed || is_forgotten && !self.is_lenient {
+        if age == 0 && var.fixed && !self.designed.contains(var) || is_forgotten && !self.is_lenient {
             let before = self.number(machine, var, 1);
-            let is_kept = machine.equal(number, before);
-            machine.laws.push(is_kept);
+            let (first, is_kept) = (machine.first(), machine.equal(number, before));
+            machine.laws.push(machine.circuit.or(first, is_kept));
         }
         number
     }

@@ -9,7 +9,7 @@ use crate::solver::kernel::Q;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct State {
     pub latches: Box<[bool]>,
-    /// Each stops at its last mark.
+    /// Each stops at its ceiling.
     pub timers: Box<[Step]>,
     pub queues: Box<[Contents]>,
     /// For each number. Only those that are remembered are not zero; at step 0 there are none.
@@ -30,11 +30,25 @@ impl State {
             timers: machine
                 .timers
                 .iter()
-                .map(|t| if t.starts_full { t.last_mark() } else { 0 })
+                .map(|t| if t.starts_full { machine.full_count().min(machine.ceiling(t)) } else { 0 })
                 .collect(),
             queues: vec![Contents::default(); machine.queues.len()].into(),
             memory: [].into(),
         }
+    }
+
+    /// Of a remembered number, or of a timer, which are numbered after those.
+    pub fn value(&self, machine: &Machine, number: usize) -> Q {
+        match number.checked_sub(machine.numbers.len()) {
+            Some(timer) => self.timers[timer].into(),
+            None => self.memory.get(number).cloned().unwrap_or(Q::ZERO),
+        }
+    }
+
+    /// Of a timer, one step later.
+    pub fn value_after(&self, machine: &Machine, number: usize, counts: bool) -> Q {
+        let timer = number - machine.numbers.len();
+        if counts { machine.ceiling(&machine.timers[timer]).min(self.timers[timer] + 1) } else { 0 }.into()
     }
 
     /// The value of an input that the state decides.
@@ -75,7 +89,7 @@ impl State {
         steps: Step,
     ) {
         for ((timer, count), &counts) in machine.timers.iter().zip(&mut self.timers).zip(counts) {
-            *count = if counts { (*count + steps).min(timer.last_mark()) } else { 0 };
+            *count = if counts { (*count + steps).min(machine.ceiling(timer)) } else { 0 };
         }
         for ((queue, contents), &input) in machine.queues.iter().zip(&mut self.queues).zip(inputs) {
             if input != (contents.output ^ (contents.changes.len() % 2 == 1)) {

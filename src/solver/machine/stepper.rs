@@ -168,6 +168,13 @@ impl Move {
         steps
     }
 
+    /// Turns one step into the next of its kind, and gives the state after that.
+    pub fn repeat_again(&mut self, machine: &Machine, state: &State) -> State {
+        self.stretch.steps = 2;
+        self.stretch.values = (0..machine.numbers.len()).map(|number| self.stretch.last_value(number)).collect();
+        self.repeat(machine, state, 1)
+    }
+
     /// The state after so many of it, which is at most `longest`.
     pub fn repeat(&mut self, machine: &Machine, state: &State, steps: Step) -> State {
         self.stretch.steps = steps;

@@ -5,13 +5,32 @@ use std::collections::BTreeMap;
 use super::project::project;
 use crate::solver::circuit::Wire;
 use crate::solver::kernel::{Bound, Kind, Q};
-use crate::solver::machine::{Machine, Source};
+use crate::solver::machine::{Machine, Source, State};
 
 /// The states in which all of this holds. Timers are numbered after the machine's numbers.
 #[derive(Clone, Debug, Default)]
 pub struct Cube {
     pub latches: BTreeMap<usize, bool>,
     pub bounds: Vec<Bound>,
+}
+
+impl Cube {
+    pub fn contains(&self, machine: &Machine, state: &State) -> bool {
+        self.latches.iter().all(|(&latch, &value)| state.latches[latch] == value)
+            && self.bounds.iter().all(|bound| bound.holds(|number| state.value(machine, number)))
+    }
+
+    /// Whether each of its states is plainly one of the other's.
+    pub fn is_within(&self, other: &Self) -> bool {
+        let implies = |tight: &Bound, loose: &Bound| tight == loose || tight.sum == loose.sum && tight.limit < loose.limit;
+        let is_sum_of_two = |loose: &Bound| {
+            let parts = loose.sum.iter().map(|term| self.bounds.iter().find(|bound| bound.sum == [term.clone()]));
+            let limits = parts.map(|part| part.map(|part| &part.limit)).try_fold(Q::ZERO, |sum, limit| Some(&sum + limit?));
+            limits.is_some_and(|limit| limit <= loose.limit && !loose.is_strict)
+        };
+        other.latches.iter().all(|(latch, value)| self.latches.get(latch) == Some(value))
+            && other.bounds.iter().all(|loose| self.bounds.iter().any(|tight| implies(tight, loose)) || is_sum_of_two(loose))
+    }
 }
 
 /// What one step rests on: the least of the state and of the atoms that makes some wires true.
@@ -159,15 +178,6 @@ impl<'a> Grounds<'a> {
         bounds
     }
 
-    /// Whether it holds of every state.
-    fn is_law(&self, bound: &Bound) -> bool {
-        let [(number, _)] = bound.sum[..] else { return false };
-        match self.machine.numbers.get(number).map(|number| number.var.bounds()) {
-            Some(range) => range.is_some_and(|(lo, hi)| [lo, hi].iter().all(|end| bound.holds(|_| end.into()))),
-            None => *bound == Bound::at_least(number, &Q::ZERO),
-        }
-    }
-
     fn remembered(&self) -> impl Iterator<Item = (usize, usize)> + use<'a> {
         self.machine.numbers.iter().enumerate().filter_map(|(index, n)| Some((index, n.source?)))
     }
@@ -234,7 +244,7 @@ impl<'a> Grounds<'a> {
         let is_state =
             |n| timers.contains(&n) || n < numbers && machine.numbers[n].source.is_some();
         let mut bounds = project(bounds, is_state, |variable| self.is_whole(variable))?;
-        bounds.retain(|bound| !self.is_law(bound));
+        bounds.retain(|bound| !machine.is_law(bound));
 Some(bounds)
     }
 }

@@ -1,4 +1,4 @@
-//! IC3: shows that no run sets a latch, by finding an invariant that says so.
+//! IC3: shows that no run reaches a set of states, by finding an invariant that says so.
 //!
 //! Frame k holds of every state within k steps of the start. The states to rule out next are those
 //! from which a whole stretch of like steps leads on, so a long timer costs no more than a short.
@@ -20,7 +20,7 @@ const MOST_MISSES: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Proved,
-    /// A run may well set the latch, or a query was too hard.
+    /// A run may well reach them, or a query was too hard.
     Failed,
 }
 
@@ -41,24 +41,35 @@ pub struct Frames {
 }
 
 impl Frames {
-    pub fn new(machine: Arc<Machine>, latch: usize, leaps: bool) -> Self {
+    pub fn new(machine: Arc<Machine>, leaps: bool) -> Self {
         let mut relation = Relation::new(machine.clone());
         machine.rules.iter().for_each(|&rule| relation.require(rule));
-        let target = relation.facts(Cube { latches: [(latch, true)].into(), bounds: Vec::new() });
-        let (frames, tasks) = (vec![(Lit::TRUE, Vec::new())], BinaryHeap::new());
-        let mut this = Self {
-            relation,
-            leaps,
-            target,
-            frames,
-            tasks,
-            tasks_made: 0,
-            pushing: None,
-            overhead: 0,
-        };
-        this.add_frame();
-        this.add_task(1, this.target.clone());
-        this
+        let (target, frames, tasks) = Default::default();
+        Self { relation, leaps, target, frames, tasks, tasks_made: 0, pushing: None, overhead: 0 }
+    }
+
+    /// Starts on a new set of states. False if it plainly has the first.
+    pub fn aim(&mut self, target: Cube) -> bool {
+        self.frames.iter().skip(1).for_each(|(switch, _)| self.relation.kernel.add(&[!*switch]));
+        self.target = self.relation.facts(target);
+        (self.frames, self.pushing) = (vec![(Lit::TRUE, Vec::new())], None);
+        self.tasks.clear();
+        self.add_frame();
+        self.add_task(1, self.target.clone());
+        self.is_late(&self.target)
+    }
+
+    /// After a proof: cubes that no run reaches, and that no step enters from outside them all.
+    pub fn invariant(&self) -> Vec<Cube> {
+        let closed = self.frames.iter().skip(1).skip_while(|(_, lemmas)| !lemmas.is_empty());
+        closed.flat_map(|(_, lemmas)| lemmas).map(|lemma| self.relation.cube(lemma)).collect()
+    }
+
+    /// From now on, no run is in these states.
+    pub fn exclude(&mut self, cube: Cube) {
+        let facts = self.relation.facts(cube);
+        let outside = Vec::from_iter(facts.into_iter().map(|fact| !self.relation.sides(fact).now));
+        self.relation.kernel.add(&outside);
     }
 
     pub fn work(&self) -> u64 {

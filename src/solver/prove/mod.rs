@@ -9,9 +9,13 @@ mod frames;
 mod project;
 mod relation;
 
+pub use cube::Cube;
+pub use project::{combined, project};
+pub use relation::{Fact, Relation};
+
 use std::sync::Arc;
 
-use self::frames::{Frames, Outcome};
+pub use self::frames::{Frames, Outcome};
 use super::circuit::Wire;
 use super::machine::{Delays, Machine};
 use super::normal::{Id, Normal};
@@ -90,7 +94,9 @@ fn frames(normal: &Normal, roots: &[Id], milestone: u32) -> Frames {
     machine.feedback(|_, _| (is_reached, ()));
     // A leap of numbers is rounded up, and the last milestones must do without that.
     let leaps = !machine.remembers_numbers() || milestone < 4 || milestone % 2 == 1;
-    Frames::new(Arc::new(machine), latch, leaps)
+    let mut frames = Frames::new(Arc::new(machine), leaps);
+    frames.aim(Cube { latches: [(latch, true)].into(), bounds: Vec::new() });
+    frames
 }
 
 /// That since `started` became true, each promise has been closed in each of so many rounds.

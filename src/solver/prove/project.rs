@@ -6,11 +6,10 @@ use rustc_hash::FxHashMap;
 
 use crate::solver::kernel::{Bound, Kernel, Kind, Q, Query};
 
-/// Past this many, further combinations are left out, which only allows more.
 const MOST_BOUNDS: usize = 400;
 const FEW_SUMS: usize = 2;
 
-/// Bounds on the variables that are kept. None if they cannot hold.
+/// Bounds on the variables that are kept. None if they cannot hold, or would be too many.
 pub fn project(
     mut bounds: Vec<Bound>,
     is_kept: impl Fn(usize) -> bool,
@@ -38,8 +37,8 @@ pub fn project(
         if let Some(&(upper, lower)) = pairs.iter().find(is_equation) {
             pairs.retain(|pair| pair.0 == upper || pair.1 == lower);
         }
-        bounds = without;
-        bounds.extend(pairs.into_iter().take(MOST_BOUNDS).map(|(u, l)| combined(u, l, number)));
+        bounds = Some(without).filter(|_| pairs.len() <= MOST_BOUNDS)?;
+        bounds.extend(pairs.into_iter().map(|(u, l)| combined(u, l, number)));
     }
 }
 
@@ -65,7 +64,8 @@ fn without_redundant(mut bounds: Vec<Bound>) -> Vec<Bound> {
     bounds
 }
 
-fn combined(upper: &Bound, lower: &Bound, number: usize) -> Bound {
+/// What an upper and a lower bound on a variable say of the others.
+pub fn combined(upper: &Bound, lower: &Bound, number: usize) -> Bound {
     let [a, b] = [lower, upper].map(|bound| bound.factor(number).map_or(Q::ONE, Q::abs));
     let scaled = [(upper, &a), (lower, &b)].into_iter();
     let terms = scaled.flat_map(|(bound, by)| bound.sum.iter().map(move |(n, k)| (*n, k * by)));

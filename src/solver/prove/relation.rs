@@ -80,7 +80,7 @@ impl Relation {
                 this.kernel.add(&[!condition, bound]);
             }
         }
-        machine.laws.iter().for_each(|&law| this.require(law));
+        machine.laws.iter().chain(&machine.invariants).for_each(|&law| this.require(law));
         inputs.into_iter().for_each(|input| this.kernel.want(input));
         this
     }
@@ -99,6 +99,14 @@ impl Relation {
         Some(if timer.starts_full { self.machine.full_count() } else { 0 }.into())
     }
 
+    /// The same of the next state.
+    pub fn primed(&self, bound: &Bound) -> Bound {
+        bound.renamed(|number| match self.machine.numbers.get(number) {
+            Some(remembered) => remembered.source.unwrap_or(number),
+            None => number + self.machine.timers.len(),
+        })
+    }
+
     /// Sorted.
     pub fn facts(&mut self, cube: Cube) -> Vec<Fact> {
         let mut facts = Vec::from_iter(
@@ -106,12 +114,8 @@ impl Relation {
         );
         for bound in cube.bounds {
             let index = self.bounds.get_index_of(&bound).unwrap_or_else(|| {
-                let machine = &self.machine;
-                let next = bound.renamed(|number| match machine.numbers.get(number) {
-                    Some(remembered) => remembered.source.unwrap_or(number),
-                    None => number + machine.timers.len(),
-                });
-                let is_late = bound.numbers().all(|number| self.start(number).is_some())
+                let next = self.primed(&bound);
+let is_late = bound.numbers().all(|number| self.start(number).is_some())
                     && !bound.holds(|number| self.start(number).unwrap_or(Q::ZERO));
                 let [now, next] = [&bound, &next].map(|bound| self.kernel.bound(bound));
                 self.bounds.insert_full(bound, Sides { now, next, is_late }).0

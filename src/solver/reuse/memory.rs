@@ -5,20 +5,26 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::logic::Formula;
+use crate::logic::{Formula, Var};
+use crate::solver::game::Realizability;
 use crate::signal::Signal;
 
 /// In formulas and changes of value, for each of a cache's two generations.
 const CACHE_WEIGHT: usize = 100_000;
 const MAX_CORES: usize = 512;
 const MAX_CORE_FORMULAS: usize = 100_000;
+const MAX_GAMES: usize = 64;
 const HINTS_PER_SIZE: usize = 4;
+
+/// The assumptions, the requirements and the inputs.
+pub type GameKey = (Vec<Formula>, Vec<Formula>, Vec<Var>);
 
 #[derive(Default)]
 pub struct Memory {
     pub witnesses: Cache,
     /// Witnesses that do not depend on earlier questions.
     pub examples: Cache,
+    games: VecDeque<(GameKey, Realizability)>,
     cores: VecDeque<Vec<Formula>>,
     /// By order of size, so that many small questions do not push out the whole file's witness.
     hints: Vec<VecDeque<Arc<Hint>>>,
@@ -50,6 +56,15 @@ impl Memory {
         core.sort_unstable();
         core.dedup();
         Some(core)
+    }
+
+    pub fn game(&self, key: &GameKey) -> Option<Realizability> {
+        self.games.iter().find(|game| game.0 == *key).map(|game| game.1.clone())
+    }
+
+    pub fn add_game(&mut self, key: GameKey, answer: Realizability) {
+        self.games.truncate(MAX_GAMES - 1);
+        self.games.push_front((key, answer));
     }
 
     pub fn add_core(&mut self, core: Vec<Formula>) {

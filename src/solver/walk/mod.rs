@@ -14,10 +14,11 @@ use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use self::archive::{Archive, Node};
-use self::policy::{Policy, Wish};
+pub use self::policy::Policy;
+use self::policy::Wish;
 use super::circuit::Wire;
 use super::kernel::{Lit, Q};
-use super::machine::{self, Machine, Move, Obstacle, State, Stepper};
+use super::machine::{self, Machine, Move, Obstacle, State, Stepper, Stretch};
 use crate::logic::{FOREVER, MAX_HORIZON, Step};
 use crate::signal::Signal;
 
@@ -40,6 +41,7 @@ pub struct Walker {
     landmarks: Vec<Wire>,
     /// For each promise that is made once, the conditions that together keep it.
     conditions: Vec<Vec<Wire>>,
+    prefix: Vec<Stretch>,
     archive: Archive,
     rng: Rng,
     walk: Walk,
@@ -67,6 +69,12 @@ struct Walk {
 
 impl Walker {
     pub fn new(machine: Arc<Machine>, seed: u64) -> Self {
+        let start = State::initial(&machine);
+        Self { rng: Rng::with_seed(seed), ..Self::after(machine, Vec::new(), start) }
+    }
+
+    /// One that goes on from the state to which these stretches lead.
+    pub fn after(machine: Arc<Machine>, prefix: Vec<Stretch>, start: State) -> Self {
         let mut stepper = Stepper::new(machine.clone());
         let bits = machine.coded.iter().flat_map(|coded| coded.bits.clone());
         let wires = stepper.effects().chain(bits).chain(machine.landmarks.iter().copied());
@@ -80,13 +88,13 @@ impl Walker {
             kept.map_or(Vec::new(), |kept| machine.circuit.conjuncts(kept, MOST_CONDITIONS))
         }));
         landmarks.iter().copied().chain(kept).chain(conditions.concat()).for_each(|wire| _ = stepper.literal(wire));
-        let archive = new_archive(&machine, &landmarks);
+        let archive = new_archive(&machine, &landmarks, start, prefix.last());
         let walk = Walk::new(0, Policy::calm(&machine), &machine);
-        let (rng, life) = (Rng::with_seed(seed), FIRST_LIFE);
+        let (rng, life) = (Rng::with_seed(0), FIRST_LIFE);
         Self {
             stepper,
             machine,
-            landmarks, conditions, archive, rng,
+            landmarks, conditions, prefix, archive, rng,
             walk,
             overhead: 0,
             life,
@@ -266,7 +274,7 @@ impl Walker {
     /// ended it from running out.
     fn interrupt(&mut self, node: usize, policy: &mut Policy) -> usize {
         let Node { parent, ref way, state: ref end, phase, .. } = self.archive.nodes[node];
-        if way.stretch.steps < 3 || self.rng.bool() {
+        if node == 0 || way.stretch.steps < 3 || self.rng.bool() {
             return node;
         }
         let (mut way, before) = (way.clone(), &self.archive.nodes[parent]);
@@ -318,8 +326,8 @@ impl Walker {
 
     fn signal(&self, loop_start: usize) -> Signal {
         let path = self.archive.path(self.walk.node);
-        let stretches = Vec::from_iter(path.iter().map(|&node| &self.archive.nodes[node].way.stretch));
-        machine::signal(&self.machine, &stretches, path.partition_point(|&node| node <= loop_start))
+        let stretches = Vec::from_iter(self.prefix.iter().chain(path.iter().map(|&node| &self.archive.nodes[node].way.stretch)));
+        machine::signal(&self.machine, &stretches, self.prefix.len() + path.partition_point(|&node| node <= loop_start))
     }
 
     /// Goes back from a dead end, with a wish against one of its causes.
@@ -344,7 +352,7 @@ impl Walker {
         if self.work() > self.end_of_life {
             self.life += self.life / 2;
             self.end_of_life = self.work() + self.life;
-            self.archive = new_archive(&self.machine, &self.landmarks);
+            self.archive = new_archive(&self.machine, &self.landmarks, self.archive.nodes[0].state.clone(), self.prefix.last());
         }
         self.archive.prune();
         let (node, rng) = (self.archive.promising(&mut self.rng), &mut self.rng);
@@ -382,9 +390,10 @@ impl Walk {
     }
 }
 
-fn new_archive(machine: &Machine, landmarks: &[Wire]) -> Archive {
-    let (state, policy) = (State::initial(machine), Arc::new(Policy::calm(machine)));
-    let root = Node { parent: 0, way: Move::default(), state, time: 0, policy, phase: 0 };
+fn new_archive(machine: &Machine, landmarks: &[Wire], state: State, last: Option<&Stretch>) -> Archive {
+    let (mut way, policy) = (Move::default(), Arc::new(Policy::calm(machine)));
+    way.stretch = last.cloned().unwrap_or_default();
+    let root = Node { parent: 0, way, state, time: 0, policy, phase: 0 };
     Archive::new(root, 2 * landmarks.len() + machine.timers.len() + 2 * machine.numbers.len() + 1)
 }
 

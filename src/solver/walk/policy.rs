@@ -53,7 +53,7 @@ impl Wish {
             }
             Obstacle::Input(Source::Free | Source::Atom(_), _) => return None,
             Obstacle::Memory(mut number, is_up) => {
-                while let Some(source) = machine.numbers[number].source {
+                while let Some(source) = machine.numbers[number].source.filter(|&source| source != number) {
                     number = source;
                 }
                 return Some(Self::Push(number, is_up));
