@@ -1,6 +1,6 @@
 .PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt test-fret
-.PHONY: test-windows test-dist bench-soak
-.PHONY: bench bench-suite bench-typing bench-analyses
+.PHONY: test-windows test-dist
+.PHONY: bench bench-suite bench-typing bench-analyses bench-controllers bench-soak
 
 NODE_MODULES = editors/vscode/node_modules/.package-lock.json
 NODE_BIN = $(abspath editors/vscode/node_modules/.bin)
@@ -8,8 +8,10 @@ VSIX = target/stlr.vsix
 TOOLS = $(abspath target/tools)
 # The formulas that `make bench` runs, and those of them that the ablation runs.
 FOLDER = $(firstword $(wildcard ../shared/benchmarks) benches/formulas)
-CONTROLLERS = $(wildcard ../shared/controllers)
 ABLATED = $(if $(wildcard $(FOLDER)/paper),--only paper)
+# The devices that `make bench` runs, and the text of each rate that they give for one step.
+CONTROLLERS = $(wildcard ../shared/controllers)
+RATES = --rate '1/600' --rate 'flow / 3600' --rate 'prev(pressure)) <= 5'
 
 demo: setup
 	cargo build --locked
@@ -68,7 +70,7 @@ test-fret: setup
 		$(FRET)/fret-electron/app/parser/semantics.json $(wildcard $(FRET)/caseStudies/*/*.json)
 
 # For example: make bench FOLDER=formulas ARGS="--timeout 10 --peer 'other=other-tool {}'"
-bench: bench-suite bench-typing bench-analyses bench-soak
+bench: bench-suite bench-typing bench-analyses bench-controllers bench-soak
 
 bench-suite: setup
 	cargo bench --locked --bench suite -- $(FOLDER) $(ARGS)
@@ -83,6 +85,9 @@ bench-soak: setup
 
 bench-analyses: setup
 	cargo bench --locked --bench analyses -- $(wildcard $(FOLDER)/paper/avionics.stl)
+
+bench-controllers: setup
+	cargo bench --locked --bench controllers -- $(CONTROLLERS) $(RATES)
 
 # The npm package of this name downloads its binary from outside the registry.
 $(TOOLS)/bin/tree-sitter:

@@ -4,9 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::analysis::{self, Plan, Report, Verdict, Wanted};
+use crate::analysis::{self, Plan, Realizable, Report, Verdict, Wanted};
 use crate::render;
-use crate::solver::{Budget, Solver};
+use crate::solver::{Budget, Realizability, Solver};
 use crate::spec::{Diagnostic, Disk, Place, Severity, Spec};
 use crate::syntax::{Dialect, Document, read_source};
 
@@ -24,6 +24,10 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// The names in each minimal conflict. No two conflicts share a name.
     pub conflicts: Vec<Vec<String>>,
+    /// Whether a controller can meet the requirements. None if the file has no `input`.
+    pub realizable: Option<Realizable>,
+    /// The names in each minimal set that no controller can meet. No two sets share a name.
+    pub unrealizable: Vec<Vec<String>>,
     /// Every error and warning, in order of position.
     pub findings: Vec<Finding>,
     /// False if a limit left a question undecided.
@@ -97,7 +101,47 @@ impl Requirements {
         };
         let findings = all_diagnostics(spec, &report).into_iter().map(finding).collect();
         let (conflicts, complete) = (conflict_names(spec, &report), report.open.is_empty());
-        Outcome { verdict: report.verdict, conflicts, findings, complete }
+        let (realizable, unrealizable) = (report.realizable, unrealizable_names(spec, &report));
+        Outcome { verdict: report.verdict, conflicts, realizable, unrealizable, findings, complete }
+    }
+
+    /// Whether a controller can meet the requirements for all inputs, as `stlr realize` says.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use stlr::{Realizable, Requirements};
+    ///
+    /// let requirements = Requirements::parse(
+    ///     "input dark, away: bool
+    ///      output lamp: bool
+    ///      requirement Lights { always (dark -> lamp) }
+    ///      requirement Saves { always (away -> not lamp) }",
+    /// );
+    /// let timeout = Duration::from_secs(60);
+    /// assert_eq!(requirements.realize(timeout), Realizable::No);
+    /// assert_eq!(requirements.check(timeout).unrealizable, [["Lights", "Saves"]]);
+    /// assert!(requirements.defeat_csv(timeout).unwrap().contains(",true,true,"));
+    /// ```
+    pub fn realize(&self, timeout: Duration) -> Realizable {
+        let budget = Budget::unlimited().with_time(timeout);
+        let decide = || analysis::realize(&self.spec, &Solver::default(), &budget).ok();
+        match (!self.spec.has_errors()).then(decide).flatten() {
+            Some(Realizability::Unrealizable(_)) => Realizable::No,
+            Some(_) => Realizable::Yes,
+            None => Realizable::Unknown,
+        }
+    }
+
+    /// Inputs that leave a controller no way out, as the CSV of `stlr witness --defeat`.
+    ///
+    /// There are none if the requirements are realizable or have errors, or if none are found
+    /// within `timeout`.
+    pub fn defeat_csv(&self, timeout: Duration) -> Option<String> {
+        let (spec, budget) = (&self.spec, Budget::unlimited().with_time(timeout));
+        let find = || analysis::defeating_inputs(spec, &Solver::default(), &budget).ok();
+        let mut example = (!spec.has_errors()).then(find)??.example;
+        example.vars.clone_from(&spec.signals);
+        Some(render::csv(&example))
     }
 
     /// A signal on which every requirement holds, as the CSV of `stlr witness`.
@@ -132,6 +176,13 @@ pub(crate) fn all_diagnostics(spec: &Spec, report: &Report) -> Vec<Diagnostic> {
 }
 
 pub(crate) fn conflict_names(spec: &Spec, report: &Report) -> Vec<Vec<String>> {
-    let names = |members: &[usize]| members.iter().map(|&m| spec.blocks[m].name.clone()).collect();
-    report.conflicts.iter().map(|conflict| names(&conflict.members)).collect()
+    report.conflicts.iter().map(|conflict| names(spec, &conflict.members)).collect()
+}
+
+pub(crate) fn unrealizable_names(spec: &Spec, report: &Report) -> Vec<Vec<String>> {
+    report.unrealizable.iter().map(|set| names(spec, &set.members)).collect()
+}
+
+fn names(spec: &Spec, blocks: &[usize]) -> Vec<String> {
+    blocks.iter().map(|&block| spec.blocks[block].name.clone()).collect()
 }

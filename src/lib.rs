@@ -31,7 +31,7 @@ mod solver;
 mod spec;
 mod syntax;
 
-pub use analysis::Verdict;
+pub use analysis::{Realizable, Verdict};
 pub use api::{Finding, Location, Outcome, Requirements};
 #[doc(hidden)]
 pub use cli::main;

@@ -1,5 +1,7 @@
 //! Runs `stlr sat`, and any peers, on a folder of formulas that has an `expected.tsv`.
 
+#[path = "../support/measure.rs"]
+mod measure;
 mod plot;
 mod process;
 mod report;

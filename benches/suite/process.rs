@@ -1,10 +1,9 @@
-//! One run of a tool, as a whole process.
+//! One run of a tool, and its verdict.
 
-use std::io::{self, Read, Seek};
-use std::os::unix::process::CommandExt;
-use std::process::{Command, Stdio};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::{Duration, Instant};
+use std::io;
+use std::time::Duration;
+
+use crate::measure::{Measured, measure};
 
 pub struct Run {
     /// `sat`, `unsat`, `invalid` or `unknown`.
@@ -27,47 +26,9 @@ impl Run {
 }
 
 pub fn run(words: &[String], limit: Duration) -> io::Result<Run> {
-    let mut output = tempfile::tempfile()?;
-    let mut command = Command::new(&words[0]);
-    command
-        .args(&words[1..])
-        .stdin(Stdio::null())
-        .stdout(output.try_clone()?)
-        .stderr(Stdio::null());
-    let started = Instant::now();
-    let child = command.process_group(0).spawn()?.id() as libc::pid_t;
-    let (ended, watch) = channel::<()>();
-    let watcher = std::thread::spawn(move || {
-        if watch.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
-            // SAFETY: the group is that of our own child.
-            unsafe { libc::kill(-child, libc::SIGKILL) };
-        }
-    });
-    let mut status = 0;
-    // SAFETY: zeroes are a valid `rusage`, and both pointers outlive the call.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::wait4(child, &mut status, 0, &mut usage);
-        usage
-    };
-    let seconds = started.elapsed().as_secs_f64();
-    drop(ended);
-    watcher.join().map_err(|_| io::Error::other("the watcher failed"))?;
-    let mut printed = Vec::new();
-    output.rewind()?;
-    output.read_to_end(&mut printed)?;
-    let is_refused = libc::WIFEXITED(status) && libc::WEXITSTATUS(status) == 2;
-    let time = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-    Ok(Run {
-        verdict: verdict(&String::from_utf8_lossy(&printed)).unwrap_or(if is_refused {
-            "invalid"
-        } else {
-            "unknown"
-        }),
-        seconds,
-        processor_seconds: time(usage.ru_utime) + time(usage.ru_stime),
-        megabytes: usage.ru_maxrss as f64 / 1024.0,
-    })
+    let Measured { printed, status, seconds, processor_seconds, megabytes } = measure(words, limit)?;
+    let otherwise = if status == Some(2) { "invalid" } else { "unknown" };
+    Ok(Run { verdict: verdict(&printed).unwrap_or(otherwise), seconds, processor_seconds, megabytes })
 }
 
 /// The last word that tools use for a verdict.

@@ -11,3 +11,7 @@ pub const PROPERTY_FAILS: &str = "property-fails";
 pub const SCENARIO_IMPOSSIBLE: &str = "scenario-impossible";
 pub const UNREACHABLE: &str = "unreachable";
 pub const OVERLAP: &str = "overlap";
+pub const UNREALIZABLE: &str = "unrealizable";
+pub const BREAKABLE_ASSUMPTION: &str = "breakable-assumption";
+pub const LIKELY_INPUT: &str = "likely-input";
+pub const UNDETERMINED: &str = "undetermined";

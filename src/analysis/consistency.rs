@@ -8,6 +8,7 @@ use super::constraints::{Constraints, Culprits};
 use super::limit::Limit;
 use super::open::Open;
 use super::report::{Observer, Progress, Report, Status, Verdict};
+use super::unrealizable::Realizable;
 use crate::solver::{Budget, Solver, Undecided};
 use crate::spec::Spec;
 
@@ -26,6 +27,9 @@ pub fn consistency(spec: &Spec, solver: &Solver, budget: &Budget) -> Report {
     let mut report = Report {
         verdict: Verdict::Invalid,
         conflicts: Vec::new(),
+        realizable: spec.inputs.first().map(|_| Realizable::Unknown),
+        unrealizable: Vec::new(),
+        choices: Vec::new(),
         statuses: spec.blocks.iter().map(|block| unchecked(block.body.is_some())).collect(),
         findings: Vec::new(),
         open: Vec::new(),

@@ -38,6 +38,11 @@ impl Constraints {
         self.blocks.binary_search(&block).is_ok()
     }
 
+    /// The blocks of the formulas at these positions.
+    pub(super) fn blocks_at(&self, positions: &[usize]) -> Vec<usize> {
+        positions.iter().map(|&position| self.blocks[position]).collect()
+    }
+
     /// Leaves out these sorted blocks.
     pub(super) fn without(&self, left_out: &[usize]) -> Self {
         let pairs = self.blocks.iter().copied().zip(self.formulas.iter().cloned());
@@ -71,7 +76,7 @@ impl Constraints {
         budget: &Budget,
     ) -> Result<Option<Culprits>, Undecided> {
         Ok(solver.conflict(goals, &self.formulas, budget)?.map(|conflict| Culprits {
-            blocks: conflict.members.iter().map(|&member| self.blocks[member]).collect(),
+            blocks: self.blocks_at(&conflict.members),
             minimal: conflict.minimal,
         }))
     }

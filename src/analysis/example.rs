@@ -93,6 +93,10 @@ pub enum Event {
     /// What an `eventually` with no trigger waits for.
     Goal,
     Violation,
+    /// No outputs meet the requirements.
+    DeadEnd,
+    /// An output may take either of two values.
+    Choice,
 }
 
 impl std::fmt::Display for Event {
@@ -102,6 +106,8 @@ impl std::fmt::Display for Event {
             Self::Response => "response",
             Self::Goal => "goal",
             Self::Violation => "violation",
+            Self::DeadEnd => "no way out",
+            Self::Choice => "choice",
         })
     }
 }

@@ -21,6 +21,7 @@ mod polarity;
 mod questions;
 mod ranges;
 mod reach;
+mod realizability;
 mod repair;
 mod report;
 mod schedule;
@@ -28,6 +29,7 @@ mod story;
 mod strict;
 mod tables;
 mod trigger;
+mod unrealizable;
 mod variation;
 mod window;
 mod witness;
@@ -46,8 +48,10 @@ pub use isolate::{comment_out, isolate};
 pub use open::{Open, undecided_count};
 pub use parameter::{Span, working_values};
 pub use questions::Plan;
+pub use realizability::{NoDefeat, Run, Stop, defeating_inputs, first_unrealizable, realize, simulate};
 pub use report::{Observer, Progress, Report, Status, Verdict};
 pub use tables::unreachable_states;
+pub use unrealizable::{Choice, Realizable};
 pub use witness::{Scope, Shown, Wanted, example, example_with_patience};
 pub use wording::{MOST_LINKS, block_names};
 
@@ -63,12 +67,17 @@ pub fn complete(
     report: &mut Report,
     observe: Observer,
 ) {
+    realizability::beside(spec, solver, budget, report, observe, |report, observe| {
     consistency::explain_conflicts(spec, solver, budget, report, observe);
     if !plan.skips_hidden_faults {
         tables::glance_at_tables(spec, solver, budget, report);
     }
+    realizability::glance_at_outputs(spec, solver, budget, report);
     questions::answer_questions(spec, solver, budget, plan, report, observe);
+    realizability::examine_outputs(spec, solver, budget, report);
     if !plan.skips_hidden_faults {
         tables::examine_tables(spec, solver, budget, report);
+        realizability::suggest_inputs(spec, solver, budget, report);
     }
+    });
 }

@@ -47,6 +47,11 @@ impl Open {
                 "which of the other requirements conflict too".to_owned()
             }
             code::CONFLICT => "whether the requirements can all hold".to_owned(),
+            code::UNREALIZABLE if !self.was_asked(spec) => {
+                "whether a controller can meet the other requirements".to_owned()
+            }
+            code::UNREALIZABLE => "whether a controller can meet the requirements".to_owned(),
+            code::UNDETERMINED => "whether each `@determined` output is determined".to_owned(),
             code::HORIZON_ESCAPE if self.is_of_file => {
                 "whether the requirements can go on holding past the horizon".to_owned()
             }
@@ -68,6 +73,10 @@ impl Open {
         let is_constraint = |block: &&Block| block.kind.constrains() && block.body.is_some();
         match self.code {
             code::CONFLICT => self.blocks.len() == spec.blocks.iter().filter(is_constraint).count(),
+            code::UNREALIZABLE => {
+                let requirements = spec.blocks.iter().filter(|b| b.kind == BlockKind::Requirement);
+                self.blocks.len() == requirements.count()
+            }
             code => [code::SCENARIO_IMPOSSIBLE, code::PROPERTY_FAILS].contains(&code),
         }
     }

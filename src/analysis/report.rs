@@ -3,6 +3,7 @@
 use super::code;
 use super::conflict::Conflict;
 use super::open::{Open, notes};
+use super::unrealizable::{Choice, Realizable, Unrealizable};
 use crate::solver::Undecided;
 use crate::spec::{Diagnostic, Spec};
 
@@ -70,9 +71,15 @@ pub struct Report {
     pub verdict: Verdict,
     /// They share no member. An invalid file can have some, among the blocks that have no error.
     pub conflicts: Vec<Conflict>,
+    /// None if the file has no input.
+    pub realizable: Option<Realizable>,
+    /// They share no member.
+    pub unrealizable: Vec<Unrealizable>,
+    /// One for each warning `undetermined`.
+    pub choices: Vec<Choice>,
     /// One for each block.
     pub statuses: Vec<Status>,
-    /// Every diagnostic of the analyses but for the conflicts and the open questions.
+    /// Every diagnostic of the analyses but for those of the sets above and the open questions.
     pub findings: Vec<Diagnostic>,
     /// The questions that have no answer, or none yet: those about the file, then each block's.
     pub open: Vec<Open>,
@@ -83,9 +90,25 @@ impl Report {
     pub fn diagnostics(&self, spec: &Spec) -> Vec<Diagnostic> {
         let conflicts = self.conflicts.iter().flat_map(|conflict| conflict.diagnostics(spec));
         let mut diagnostics = Vec::from_iter(conflicts.chain(self.findings.iter().cloned()));
+        diagnostics.extend(self.defeats().iter().flat_map(|set| set.diagnostics(spec)));
         diagnostics.extend(self.notes(spec));
         diagnostics.sort_by_key(|diagnostic| diagnostic.place);
         diagnostics
+    }
+
+    /// The unrealizable sets that the user is shown. A conflict is one too, and is shown instead.
+    pub fn defeats(&self) -> &[Unrealizable] {
+        if self.conflicts.is_empty() { &self.unrealizable } else { &[] }
+    }
+
+    pub fn defeat_of(&self, block: usize) -> Option<&Unrealizable> {
+        self.defeats().iter().find(|set| set.members.contains(&block))
+    }
+
+    /// The members of each conflict, and of each unrealizable set with its assumptions.
+    pub fn isolable(&self) -> impl Iterator<Item = &[usize]> {
+        let conflicts = self.conflicts.iter().map(|conflict| &conflict.members[..]);
+        conflicts.chain(self.defeats().iter().map(|set| &set.with_assumptions[..]))
     }
 
     /// The `undecided` diagnostics of the questions that were given up.
@@ -122,8 +145,9 @@ impl Report {
     pub fn give_up(&mut self, why: &Undecided) {
         for open in &mut self.open {
             open.why.get_or_insert_with(|| why.clone());
-            // The end of the requirements changes nothing about what holds until then.
-            for &block in open.blocks.iter().filter(|_| open.code != code::HORIZON_ESCAPE) {
+            // These change nothing about what is known of a block by itself.
+            let is_apart = [code::HORIZON_ESCAPE, code::UNREALIZABLE].contains(&open.code);
+            for &block in open.blocks.iter().filter(|_| !is_apart) {
                 let status = &mut self.statuses[block];
                 if self.verdict == Verdict::Consistent
                     && matches!(status, Status::Consistent | Status::Unchecked)

@@ -62,6 +62,10 @@ pub fn blaming(
 
 /// Source text that is short enough to quote in a message.
 pub fn quotable(text: &str) -> Option<String> {
+    quotable_within(text, 60)
+}
+
+pub fn quotable_within(text: &str, longest: usize) -> Option<String> {
     let text = Vec::from_iter(text.split_whitespace()).join(" ");
-    (text.chars().count() <= 60 && !text.contains('`')).then(|| format!("`{text}`"))
+    (text.chars().count() <= longest && !text.contains('`')).then(|| format!("`{text}`"))
 }

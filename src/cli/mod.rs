@@ -15,7 +15,10 @@ mod output;
 mod parallel;
 mod path;
 mod range;
+mod realize;
+mod recording;
 mod sat;
+mod simulate;
 mod solving;
 mod witness;
 
@@ -26,7 +29,7 @@ use output::{Exit, Failure};
 const EXIT_STATUS: &str = "\
 Exit status:
   0  all is well
-  1  a conflict, a failed property, an impossible scenario or a violated trace
+  1  a conflict, an unrealizable set, a failed property, an impossible scenario or a violated trace
   2  bad input or usage
   3  undecided within the limits";
 
@@ -44,9 +47,13 @@ enum Command {
     Check(check::Args),
     /// Print only sat, unsat or unknown
     Sat(sat::Args),
+    /// Print only realizable, unrealizable or unknown
+    Realize(realize::Args),
+    /// Run the requirements as a controller on recorded inputs
+    Simulate(simulate::Args),
     /// Show a signal on which the requirements hold
     Witness(witness::Args),
-    /// Print a self-contained file that holds one minimal conflict
+    /// Print a self-contained file that holds one minimal conflict or unrealizable set
     Isolate(isolate::Args),
     /// Say whether one file is equivalent to another, stronger, weaker or incomparable
     Compare(compare::Args),
@@ -72,6 +79,8 @@ pub fn main() -> ! {
     let outcome = match Cli::parse().command {
         Command::Check(args) => check::run(&args),
         Command::Sat(args) => sat::run(args),
+        Command::Realize(args) => realize::run(args),
+        Command::Simulate(args) => simulate::run(args),
         Command::Witness(args) => witness::run(args),
         Command::Isolate(args) => isolate::run(args),
         Command::Compare(args) => compare::run(args),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::input::Reading;
 use super::output::{Exit, Failure, print, printable, remark};
 use super::solving::{Solving, undecided};
-use crate::analysis::{Example, NoExample, Scope, Shown, Wanted, example};
+use crate::analysis::{Example, NoDefeat, NoExample, Scope, Shown, Wanted, defeating_inputs, example};
 use crate::render::{self, Size};
 use crate::spec::Spec;
 
@@ -23,6 +23,9 @@ pub struct Args {
     /// Show a signal that violates the block instead
     #[arg(long, requires = "block")]
     violating: bool,
+    /// Show inputs that leave a controller no way out
+    #[arg(long, conflicts_with_all = ["block", "example"])]
+    defeat: bool,
     /// Show the Nth example; each differs from those before it
     #[arg(long, value_name = "N", default_value = "1")]
     example: NonZeroUsize,
@@ -43,18 +46,15 @@ enum Format {
 }
 
 pub fn run(args: Args) -> Result<Exit, Failure> {
-    let Args { file, format, block, violating, example: nth, reading, solving } = args;
+    let Args { file, format, block, violating, defeat, example: nth, reading, solving } = args;
     let (shown, text) = solving.run(move |solver, budget| {
         let spec = reading.valid_spec(&file)?;
         let block = block.map(|name| named(&spec, &name)).transpose()?;
         let wanted = Wanted { violating, variation: nth.get() - 1 };
-        let shown = example(&spec, solver, budget, block, wanted).map_err(|why| match why {
-            NoExample::Undecided(why) => undecided(why),
-            NoExample::Impossible => {
-                Failure::new(Exit::Fault, format!("{why}; `stlr check` says which"))
-            }
-            why => Failure::new(Exit::Fault, why),
-        })?;
+        let shown = match defeat {
+            true => defeating_inputs(&spec, solver, budget).map_err(no_defeat)?,
+            false => example(&spec, solver, budget, block, wanted).map_err(no_example)?,
+        };
         let text = written(&spec, &shown, format);
         Ok((shown, text))
     })?;
@@ -66,10 +66,27 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
         Scope::All if !shown.example.is_violating() => Exit::Success,
         Scope::All | Scope::Alone => Exit::Fault,
     };
-    if format != Format::Text && (exit != Exit::Success || shown.scope != Scope::All) {
+    if format != Format::Text && (defeat || exit != Exit::Success || shown.scope != Scope::All) {
         remark(&format!("note: {}\n", printable(&shown.caption)));
     }
     Ok(exit)
+}
+
+fn no_example(why: NoExample) -> Failure {
+    match why {
+        NoExample::Undecided(why) => undecided(why),
+        NoExample::Impossible => Failure::new(Exit::Fault, format!("{why}; `stlr check` says which")),
+        why => Failure::new(Exit::Fault, why),
+    }
+}
+
+fn no_defeat(why: NoDefeat) -> Failure {
+    match why {
+        NoDefeat::Undecided(why) => undecided(why),
+        NoDefeat::Realizable => {
+            Failure::new(Exit::Fault, "no inputs defeat the controller: the file is realizable")
+        }
+    }
 }
 
 /// Pictures have the signals that matter, and tables have them all.

@@ -12,7 +12,7 @@ pub enum Action {
         of: Diagnostic,
         is_likeliest: bool,
     },
-    /// Holds the members of a conflict.
+    /// Holds the members of a conflict, or of an unrealizable set with its assumptions.
     Isolate(Vec<usize>),
     Show {
         block: usize,
@@ -60,12 +60,10 @@ pub fn actions(spec: &Spec, report: Option<&Report>, selection: Span) -> Vec<Act
     actions
 }
 
-/// The members of a conflict that has one in the selection.
+/// The members of a conflict or an unrealizable set that has one in the selection.
 pub fn conflict_at<'a>(spec: &Spec, report: &'a Report, selection: Span) -> Option<&'a [usize]> {
     let selected = |member: &usize| overlaps(spec.blocks[*member].extent, selection);
-    let conflict =
-        report.conflicts.iter().find(|conflict| conflict.members.iter().any(selected))?;
-    Some(&conflict.members)
+    report.isolable().find(|members| members.iter().any(selected))
 }
 
 fn signals(spec: &Spec, block: usize) -> Vec<Action> {

@@ -1,6 +1,6 @@
 //! A report in a few words: for a file, above a block, and in a question's hover.
 
-use crate::analysis::{Report, Status, Verdict, block_names, undecided_count};
+use crate::analysis::{Realizable, Report, Status, Verdict, block_names, undecided_count};
 use crate::spec::{Block, Spec};
 
 /// Of the questions that were given up.
@@ -19,7 +19,14 @@ pub fn summary(spec: &Spec, report: &Report) -> String {
 
 fn verdict(report: &Report) -> String {
     match (report.verdict, report.conflicts.len()) {
-        (Verdict::Consistent, _) => "The requirements can all hold together.".to_owned(),
+        (Verdict::Consistent, _) => match report.realizable {
+            None | Some(Realizable::Unknown) => "The requirements can all hold together.",
+            Some(Realizable::Yes) => "A controller can meet the requirements for all inputs.",
+            Some(Realizable::No) => {
+                "The requirements can all hold together, but some inputs defeat every controller."
+            }
+        }
+        .to_owned(),
         (Verdict::Inconsistent, 1) => "Some requirements conflict.".to_owned(),
         (Verdict::Inconsistent, count) => format!("There are {count} separate conflicts."),
         (Verdict::Unknown, _) => {
@@ -49,6 +56,9 @@ fn status(spec: &Spec, report: &Report, done: bool, block: usize) -> String {
         _ => format!("{words} {}", block_names(spec, blocks).replace('`', "")),
     };
     let others = |blocks: &[usize]| Vec::from_iter(blocks.iter().copied().filter(|b| *b != block));
+    if let Some(set) = report.defeat_of(block) {
+        return with("✗ unrealizable with", &others(&set.members), "✗ unrealizable by itself");
+    }
     match &report.statuses[block] {
         Status::Unchecked => match report.verdict {
             Verdict::Invalid => "not checked: the file has errors",

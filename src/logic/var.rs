@@ -58,6 +58,16 @@ impl Var {
         self.bounds().map_or(Rational::ZERO, |(lo, hi)| Rational::ZERO.max(lo).min(hi))
     }
 
+    /// A value as it is written in a requirement.
+    pub fn spell(&self, value: &Rational) -> String {
+        let name = match &self.sort {
+            Sort::Bool => return (!value.is_zero()).to_string(),
+            Sort::Enum(names) => usize::try_from(value.numerator()).ok().and_then(|i| names.get(i)),
+            Sort::Int | Sort::Real => None,
+        };
+        name.cloned().unwrap_or_else(|| super::number::exact(value))
+    }
+
     pub fn admits(&self, value: &Rational) -> bool {
         (!self.is_integral() || value.is_int())
             && self.bounds().is_none_or(|(lo, hi)| &lo <= value && value <= &hi)

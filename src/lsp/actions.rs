@@ -20,6 +20,8 @@ use crate::syntax::Span;
 
 /// How long after an edit a request still waits for the other conflicts and the repairs.
 const PATIENCE: Duration = Duration::from_secs(2);
+/// The codes whose fixes are repairs, which take solving.
+const REPAIRED: [&str; 2] = [analysis::code::CONFLICT, analysis::code::UNREALIZABLE];
 
 pub async fn code_actions(
     session: &Session,
@@ -28,9 +30,9 @@ pub async fn code_actions(
 ) -> Result<CodeActionResponse> {
     let selection = revision.span(params.range);
     let mut report = revision.findings_by(revision.settles, |_| true).await.report;
-    let conflict = Some(NumberOrString::String(analysis::code::CONFLICT.to_owned()));
-    let is_squiggled = params.context.diagnostics.iter().any(|shown| shown.code == conflict);
-    if report.as_ref().map_or(is_squiggled, |report| !report.conflicts.is_empty()) {
+    let codes = REPAIRED.map(|code| Some(NumberOrString::String(code.to_owned())));
+    let is_squiggled = params.context.diagnostics.iter().any(|shown| codes.contains(&shown.code));
+    if is_squiggled || report.as_ref().is_some_and(|report| report.isolable().next().is_some()) {
         report = revision.findings_by(revision.settles + PATIENCE, |_| false).await.report;
     }
     let open = session.open_uris();
@@ -68,7 +70,7 @@ fn code_action(revision: &Revision, spec: &Spec, open: &[Url], action: Action) -
             offered.edit = Some(edit_of(revision, &fix.edits));
             offered.diagnostics = Some(vec![convert::diagnostic(revision, &spec.files, &of)]);
             // An editor may apply a preferred fix unasked, and a repair changes what is required.
-            let is_safe = is_likeliest && of.code != analysis::code::CONFLICT;
+            let is_safe = is_likeliest && !REPAIRED.contains(&of.code) && of.code != analysis::code::LIKELY_INPUT;
             offered.is_preferred = (support.preferred_actions && is_safe).then_some(true);
         }
         // A command picks the file's name at the last moment, and can open the file afterwards.
@@ -162,7 +164,7 @@ impl Session {
         let open = self.open_uris();
         let prepare = move |revision: &Revision, spec: &Spec| {
             let named = |member: &usize| Some(&spec.blocks[*member].name) == subject.block.as_ref();
-            let all = || report.conflicts.iter().map(|conflict| &conflict.members[..]);
+            let all = || report.isolable();
             let at_cursor =
                 || ide::conflict_at(spec, &report, Span::at(revision.offset(subject.position?)));
             let members = all()

@@ -27,6 +27,8 @@ pub struct Status {
     pub done: bool,
     /// How many questions were given up.
     pub undecided: usize,
+    /// Whether the file is consistent, and yet no controller can meet it.
+    pub unrealizable: bool,
 }
 
 impl Notification for Status {

@@ -79,6 +79,9 @@ async fn example(
     if revision.findings_by(revision.settles, |_| true).await.report.is_none() {
         return (None, not_yet("The file is still being checked."));
     }
+    // A member of an unrealizable set is shown its defeat, which follows the squiggle closely.
+    let is_drawn = |report: &Report| report.defeat_of(block).is_none_or(|set| set.defeat.is_some());
+    revision.findings_by(tokio::time::Instant::now() + PATIENCE, is_drawn).await;
     let search = search(revision, Some(block), Wanted::default());
     let deadline = search.started + PATIENCE;
     let is_question = !revision.spec().blocks[block].kind.constrains();

@@ -25,6 +25,10 @@ const LEAST_PATIENCE: Duration = Duration::from_millis(30);
 
 /// Starts the search for a signal of a block or of the whole file, unless it has been started.
 pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) -> Search {
+    if let Some(defeat) = defeat(revision, block).filter(|_| wanted == Wanted::default()) {
+        let result = std::future::ready(Arc::new(Ok(defeat))).boxed().shared();
+        return Search { started: Instant::now(), result };
+    }
     let start = || {
         let (revision, started) = (revision.clone(), Instant::now());
         let task = tokio::spawn(async move {
@@ -48,6 +52,11 @@ pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) ->
         Search { started, result: result.boxed().shared() }
     };
     revision.searches.get_or_start((block, wanted), start)
+}
+
+/// The first signal of a member of an unrealizable set is the one that defeats it.
+fn defeat(revision: &Revision, block: Option<usize>) -> Option<Shown> {
+    revision.findings.borrow().report.as_ref()?.defeat_of(block?)?.defeat.clone()
 }
 
 impl Session {

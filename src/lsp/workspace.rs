@@ -45,7 +45,7 @@ struct OpenFile {
     is_mltl: bool,
     board: Board,
     /// The verdict and whether it was final, as last reported for this revision.
-    reported: Option<(String, bool)>,
+    reported: Option<(String, bool, bool)>,
     /// The files that its diagnostics were last published in.
     reach: BTreeMap<Key, Url>,
 }
@@ -260,15 +260,16 @@ impl OpenFile {
         let Revision { buffer, context, findings, .. } = &*self.revision;
         let verdict =
             self.board.verdict.map_or("checking".to_owned(), |verdict| verdict.to_string());
-        let (done, now) = (self.board.done, Some((verdict.clone(), self.board.done)));
+        let report = findings.borrow().report.clone();
+        let unrealizable = report.as_ref().is_some_and(|report| !report.defeats().is_empty());
+        let (done, now) = (self.board.done, Some((verdict.clone(), self.board.done, unrealizable)));
         if context.support.status && std::mem::replace(&mut self.reported, now.clone()) != now {
-            let report = findings.borrow().report.clone();
             let message =
                 report.as_deref().map(|report| ide::summary(self.revision.spec(), report));
             let undecided = report.map_or(0, |report| report.given_up().count());
             let message = message.unwrap_or_default();
             let (uri, version) = (buffer.uri.clone(), buffer.version.unwrap_or_default());
-            outbox.notify::<Status>(Status { uri, version, verdict, message, done, undecided });
+            outbox.notify::<Status>(Status { uri, version, verdict, message, done, undecided, unrealizable });
         }
     }
 }

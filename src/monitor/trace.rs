@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::cell::Cell;
 use super::series::Series;
-use crate::logic::{Step, Var};
+use crate::logic::{Rational, Step, Var};
 use crate::signal::Cycle;
 
 /// A loop is unrolled to no more changes than this.
@@ -27,6 +27,12 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// None if it has no such column. After the last row, a loop repeats or that row holds.
+    pub fn value(&self, var: &Var, step: Step) -> Option<Rational> {
+        let step = self.cycle.map_or(step, |cycle| cycle.fold(step));
+        Some(self.columns.get(var)?.at(step).exact())
+    }
+
     /// These columns, with the loop written out up to `end`; none if that takes too many changes.
     pub(super) fn unrolled(&self, vars: &[Var], cycle: Cycle, end: Step) -> Option<Self> {
         let (mut columns, mut room) = (BTreeMap::new(), MOST_CHANGES);

@@ -18,7 +18,7 @@ mod tests;
 pub use canvas::Theme;
 pub use machine::Machine;
 pub use svg::{hover_svg, svg};
-pub use table::{csv, json};
+pub use table::{csv, json, recording};
 pub use text::text;
 pub use timeline::Size;
 pub use vcd::vcd;

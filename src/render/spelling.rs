@@ -2,21 +2,11 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::logic::{Rational, Sort, Var, number};
+use crate::logic::{Rational, Sort, Var};
 
-/// A value as it is written in a requirement.
-pub fn value(var: &Var, value: &Rational) -> String {
-    let name = match &var.sort {
-        Sort::Bool => return (!value.is_zero()).to_string(),
-        Sort::Enum(names) => usize::try_from(value.numerator()).ok().and_then(|i| names.get(i)),
-        Sort::Int | Sort::Real => None,
-    };
-    name.cloned().unwrap_or_else(|| number::exact(value))
-}
-
-/// Like `value`, but a long number is rounded, and marked as such.
+/// Like `Var::spell`, but a long number is rounded, and marked as such.
 pub fn short_value(var: &Var, number: &Rational) -> String {
-    let exact = value(var, number);
+    let exact = var.spell(number);
     if exact.len() <= 12 || matches!(var.sort, Sort::Enum(_)) {
         return clipped(&exact, 24);
     }

@@ -197,7 +197,7 @@ impl Strip<'_> {
             let class = match mark.event {
                 Event::Trigger => "mark trigger",
                 Event::Response | Event::Goal => "mark response",
-                Event::Violation => "mark violation",
+                Event::Violation | Event::DeadEnd | Event::Choice => "mark violation",
             };
             let text = format!("{} at {}", mark.event, self.example.clock.at(mark.step));
             let start =

@@ -5,26 +5,39 @@ use std::collections::BTreeSet;
 use serde_json::{Map, Value, json};
 
 use super::extent::Extent;
-use super::spelling::value;
-use crate::analysis::Example;
-use crate::logic::{FOREVER, Rational, Sort, Var, number};
+use crate::analysis::{Event, Example};
+use crate::logic::{FOREVER, Rational, Sort, Step, Var, number};
+use crate::signal::Signal;
 
 /// The header `time,<signal>,…`, and a row for each step at which something changes. A last
 /// line tells of a loop.
 pub fn csv(example: &Example) -> String {
-    // Names are identifiers, perhaps with an index, and values are numbers or identifiers, so no cell needs quotes.
-    let vars = Vec::from_iter(&example.vars);
-    let tracks = Vec::from_iter(vars.iter().map(|var| example.signal.track(var)));
-    let mut table = vars.iter().fold("time".to_owned(), |row, var| row + "," + &var.name) + "\n";
     let extent = Extent::of(example);
-    let changes = tracks.iter().flat_map(|track| track.changes(extent.end)).map(|(step, _)| step);
-    for step in BTreeSet::from_iter(changes.chain([0]).chain(extent.cycle.map(|cycle| cycle.start)))
-    {
-        let cells = vars.iter().zip(&tracks).map(|(var, track)| value(var, &track.at(step)));
+    // A controller that is run on these rows must get as far as the dead end.
+    let dead_ends = example.marks.iter().filter(|mark| mark.event == Event::DeadEnd);
+    let dead_ends = dead_ends.map(|mark| mark.step);
+    let dead_ends = dead_ends.filter(|step| *step < extent.end || extent.sequel().is_none());
+    let also = dead_ends.chain([0]).chain(extent.cycle.map(|cycle| cycle.start));
+    rows(&example.signal, &example.vars, extent.end, also)
+        + &extent.sequel().map_or(String::new(), |sequel| format!("# {sequel}\n"))
+}
+
+/// The steps before `end`, as `csv` has them. The last has a row even if nothing changes.
+pub fn recording(signal: &Signal, vars: &[Var], end: Step) -> String {
+    rows(signal, vars, end, [0, end - 1].into_iter().filter(|_| end > 0))
+}
+
+fn rows(signal: &Signal, vars: &[Var], end: Step, also: impl Iterator<Item = Step>) -> String {
+    // Names are identifiers, perhaps with an index, and values are numbers or identifiers, so no cell needs quotes.
+    let tracks = Vec::from_iter(vars.iter().map(|var| signal.track(var)));
+    let mut table = vars.iter().fold("time".to_owned(), |row, var| row + "," + &var.name) + "\n";
+    let changes = tracks.iter().flat_map(|track| track.changes(end)).map(|(step, _)| step);
+    for step in BTreeSet::from_iter(changes.chain(also)) {
+        let cells = vars.iter().zip(&tracks).map(|(var, track)| var.spell(&track.at(step)));
         table += &cells.fold(step.to_string(), |row, cell| row + "," + &cell);
         table.push('\n');
     }
-    table + &extent.sequel().map_or(String::new(), |sequel| format!("# {sequel}\n"))
+    table
 }
 
 /// Numbers are strings, since JSON readers round theirs.
@@ -59,5 +72,5 @@ pub fn json(example: &Example) -> Value {
 }
 
 fn json_value(var: &Var, number: &Rational) -> Value {
-    if var.sort == Sort::Bool { (!number.is_zero()).into() } else { value(var, number).into() }
+    if var.sort == Sort::Bool { (!number.is_zero()).into() } else { var.spell(number).into() }
 }

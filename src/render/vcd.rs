@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::extent::{Extent, reaching};
-use super::spelling::value;
 use crate::analysis::Example;
 use crate::logic::{FOREVER, Rational, Sort, Step, Var};
 
@@ -71,7 +70,7 @@ pub fn vcd(example: &Example) -> String {
 fn change(var: &Var, number: &Rational) -> String {
     match var.sort {
         Sort::Bool => u8::from(!number.is_zero()).to_string(),
-        Sort::Enum(_) => format!("s{} ", value(var, number)),
+        Sort::Enum(_) => format!("s{} ", var.spell(number)),
         Sort::Int | Sort::Real => format!("r{} ", number.to_f64().value()),
     }
 }

@@ -8,7 +8,7 @@ use crate::syntax::ast::{Attribute, Expr, ExprKind, Name, Operator, Role, Statem
 use crate::syntax::{Prefix, Span};
 
 /// The codes that `@allow` takes. An error cannot be silenced.
-pub const ALLOWABLE: [&str; 11] = [
+pub const ALLOWABLE: [&str; 13] = [
     "vacuous",
     "redundant",
     "tautology",
@@ -18,6 +18,8 @@ pub const ALLOWABLE: [&str; 11] = [
     "undetermined",
     "unreachable",
     "overlap",
+    "breakable-assumption",
+    "likely-input",
     code::UNUSED,
     code::PRECEDENCE,
 ];

@@ -11,6 +11,8 @@ export interface Status {
   done: boolean;
   /** How many questions were given up. */
   undecided: number;
+  /** Whether the file is consistent, and yet no controller can meet it. */
+  unrealizable: boolean;
 }
 
 export const statusNotification = new NotificationType<Status>("stlr/status");

@@ -50,6 +50,8 @@ export function createStatusBar(server: Server): vscode.Disposable {
       show(looks.stopped, "Click to start the server.");
     } else if (status === undefined || status.verdict === "checking") {
       spinner = setTimeout(show, spinnerDelayMs, looks.checking);
+    } else if (status.unrealizable) {
+      show({ ...looks.inconsistent, text: "$(error) Unrealizable" }, status.message);
     } else if (status.verdict === "consistent" && status.undecided > 0) {
       const questions = status.undecided === 1 ? "1 question" : `${String(status.undecided)} questions`;
       show({ ...looks.unknown, text: `$(question) Consistent, ${questions} undecided` }, status.message);

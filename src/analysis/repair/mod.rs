@@ -5,7 +5,7 @@ mod site;
 use std::time::Duration;
 
 use dashu_base::Abs;
-use site::{Number, Site, sites};
+pub(super) use site::{Number, Site, sites};
 
 use super::constraints::Constraints;
 use super::edited::edited;
@@ -13,10 +13,9 @@ use super::horizon::endlessly;
 use super::limit::Limit;
 use super::reach::finite_reach;
 use super::window::least;
-use super::wording::quotable;
 use crate::logic::{Formula, Node, Rational, Step, Var, number};
 use crate::solver::{Answer, Budget, Solver, Undecided};
-use crate::spec::{Edit, Fix, Spec};
+use crate::spec::{Fix, Spec};
 
 const MOST_REPAIRS: usize = 6;
 /// So that one hard site does not starve the others.
@@ -154,12 +153,7 @@ impl Search<'_> {
         };
 
         let units = if let Some(direction) = site.weakening() {
-            let farthest = match site.interval() {
-                Some(_) if direction > 0 && site.number == Number::Upper => 2 * horizon + 1,
-                Some(interval) if direction < 0 && site.number == Number::Lower => interval.lo,
-                Some(interval) => interval.hi - interval.lo,
-                None => FARTHEST,
-            };
+            let farthest = site.interval().map_or(FARTHEST, |it| site.room(it, direction, horizon));
             let mut passes = |units| allows(site.with(&moved(direction * units)));
             (farthest > 0 && passes(farthest)).then(|| direction * least(1, farthest, passes))
         } else {
@@ -185,18 +179,8 @@ impl Search<'_> {
         blocks: &[usize],
         caveat: &str,
     ) -> Option<((bool, Rational), Repair)> {
-        let (place, text) = site.text(self.spec, value)?;
-        let what = match site.number {
-            Number::Lower => "lower bound",
-            Number::Upper => "upper bound",
-            Number::Threshold => "threshold",
-        };
-        let old = quotable(&self.spec.text(place)).map_or(String::new(), |old| old + " ");
-        let name = site
-            .definition
-            .map_or(&self.spec.blocks[site.block].name, |id| &self.spec.symbol(id).name);
-        let title = format!("Change the {what} {old}to `{text}` in `{name}`{caveat}");
-        let mut fix = Fix { title, edits: vec![Edit { place, text }] };
+        let mut fix = site.fix(self.spec, value)?;
+        fix.title += caveat;
         let size = (value - site.value()).abs() / (site.value().abs() + Rational::ONE);
         let after = edited(self.spec, &fix);
         let formulas = |spec: &Spec| -> Option<Vec<_>> {

@@ -4,11 +4,12 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::polarity::Polarity;
+use crate::analysis::wording::quotable;
 use crate::logic::{
     Binary, Formula, Interval, MAX_HORIZON, Node, Rational, Relation, Step, Term, Unary, Var,
     number,
 };
-use crate::spec::{Clause, Detail, Meaning, Place, Spec, SymbolId};
+use crate::spec::{Clause, Detail, Edit, Fix, Meaning, Place, Spec, SymbolId};
 use crate::syntax::limits::deeper;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -172,8 +173,31 @@ impl Site<'_> {
         allowed.then(|| Formula::new(node))
     }
 
+    /// How far a bound is worth moving, if no formula looks further than `reach`.
+    pub fn room(&self, interval: Interval, direction: Step, reach: Step) -> Step {
+        match self.number {
+            Number::Upper if direction > 0 => 2 * reach + 1,
+            Number::Lower if direction < 0 => interval.lo,
+            _ => interval.hi - interval.lo,
+        }
+    }
+
+    /// The edit that gives it another value.
+    pub fn fix(&self, spec: &Spec, value: &Rational) -> Option<Fix> {
+        let (place, text) = self.text(spec, value)?;
+        let what = match self.number {
+            Number::Lower => "lower bound",
+            Number::Upper => "upper bound",
+            Number::Threshold => "threshold",
+        };
+        let old = quotable(&spec.text(place)).map_or(String::new(), |old| old + " ");
+        let name = self.definition.map_or(&spec.blocks[self.block].name, |id| &spec.symbol(id).name);
+        let title = format!("Change the {what} {old}to `{text}` in `{name}`");
+        Some(Fix { title, edits: vec![Edit { place, text }] })
+    }
+
     /// Where the number stands, and how another value is written there.
-    pub fn text(&self, spec: &Spec, value: &Rational) -> Option<(Place, String)> {
+    fn text(&self, spec: &Spec, value: &Rational) -> Option<(Place, String)> {
         let (span, text) = match &self.clause.detail {
             Detail::Bounds(bounds) => {
                 let bound = &bounds[usize::from(self.number == Number::Upper)];

@@ -10,13 +10,13 @@ use super::*;
 use crate::spec::Disk;
 use crate::syntax::{Dialect, Document};
 
-fn spec(text: &str) -> Spec {
+pub fn spec(text: &str) -> Spec {
     let spec = Spec::new(None, Document::new(text, Dialect::of(None, text)), &Disk);
     assert!(!spec.has_errors(), "{text}\n{:?}", spec.diagnostics);
     spec
 }
 
-fn analysed(spec: &Spec, solver: &Solver) -> Report {
+pub fn analysed(spec: &Spec, solver: &Solver) -> Report {
     let mut report = consistency(spec, solver, &Budget::unlimited());
     complete(spec, solver, &Budget::unlimited(), &Plan::default(), &mut report, &mut |_, _| {});
     report

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::{Analysed, Checked};
-use crate::analysis::{Status, Verdict};
-use crate::api::{Location, all_diagnostics, conflict_names};
+use crate::analysis::{Choice, Realizable, Status, Verdict};
+use crate::api::{Location, all_diagnostics, conflict_names, unrealizable_names};
 use crate::cli::draw::severity_name;
 use crate::render;
 use crate::spec::{Block, Diagnostic, Place, Spec};
@@ -25,6 +25,9 @@ pub fn object(checked: &Checked) -> Value {
                 "verdict": verdict,
                 "complete": why.verdict != Verdict::Unknown,
                 "conflicts": [],
+                "realizable": (why.verdict == Verdict::Unknown).then_some("unknown"),
+                "unrealizable": [],
+                "undetermined": [],
                 "diagnostics": [diagnostic],
                 "blocks": [],
             });
@@ -52,9 +55,20 @@ pub fn object(checked: &Checked) -> Value {
         "verdict": report.verdict.to_string(),
         "complete": report.open.is_empty(),
         "conflicts": conflict_names(spec, report),
+        "realizable": report.realizable.map(|realizable| match realizable {
+            Realizable::Yes => "yes",
+            Realizable::No => "no",
+            Realizable::Unknown => "unknown",
+        }),
+        "unrealizable": unrealizable_names(spec, report),
+        "undetermined": Vec::from_iter(report.choices.iter().map(choice)),
         "diagnostics": Vec::from_iter(diagnostics.iter().map(|d| diagnostic(spec, d))),
         "blocks": Vec::from_iter(blocks.map(block)),
     })
+}
+
+fn choice(Choice { output, step, signals, .. }: &Choice) -> Value {
+    json!({"output": output.name, "time": step, "signals": signals.each_ref().map(render::json)})
 }
 
 fn diagnostic(spec: &Spec, diagnostic: &Diagnostic) -> Value {

@@ -198,6 +198,7 @@ impl Checked {
         let verdict = match report.verdict {
             Verdict::Invalid => Exit::BadInput,
             Verdict::Inconsistent => Exit::Fault,
+            _ if report.realizable == Some(analysis::Realizable::No) => Exit::Fault,
             Verdict::Consistent => Exit::Success,
             Verdict::Unknown => Exit::Undecided,
         };

@@ -19,6 +19,18 @@ const RULES: &[(&str, &str, &str)] = &[
          add an assumption that rules those inputs out. `stlr witness --defeat` shows them.",
     ),
     (
+        "breakable-assumption",
+        "A controller can make an assumption impossible to keep.",
+        "It then owes nothing, so the file is realizable for no good reason. Assume only what the \
+         environment can ensure, and make the rest a requirement.",
+    ),
+    (
+        "likely-input",
+        "Signals look like inputs, and as inputs they would reveal a fault.",
+        "They stand only in triggers. Declare them with `input` if the environment chooses them, \
+         or with `output` if the controller does.",
+    ),
+    (
         "vacuous",
         "A trigger can never occur.",
         "The response is never tested, which often hides a conflict. Loosen what prevents the \

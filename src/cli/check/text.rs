@@ -1,12 +1,12 @@
 //! A check's result for a person.
 
 use super::{Analysed, Checked};
-use crate::analysis::{Status, Verdict, block_names, code, undecided_count};
+use crate::analysis::{Example, Realizable, Report, Status, Verdict, block_names, code, undecided_count};
 use crate::cli::draw::{Drawer, severity_name};
 use crate::cli::output::printable;
 use crate::cli::path::name;
 use crate::render::{self, Size};
-use crate::spec::Severity;
+use crate::spec::{Diagnostic, Severity, Spec};
 
 const MOST_LISTED: usize = 200;
 
@@ -24,6 +24,7 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
     };
     // One drawing shows all members of a conflict.
     let conflicts = report.conflicts.iter().map(|conflict| conflict.diagnostic(spec, 0));
+    let conflicts = conflicts.chain(report.defeats().iter().map(|set| set.main_diagnostic(spec)));
     let others = spec.diagnostics.iter().chain(&report.findings).cloned();
     // The other open questions are listed at the end.
     let unanswered = report.notes(spec).into_iter().filter(|n| n.severity == Severity::Warning);
@@ -36,7 +37,8 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
         let counterexample = counterexamples.iter().find(|(name, _)| {
             diagnostic.code == code::PROPERTY_FAILS && diagnostic.block.as_ref() == Some(name)
         });
-        if let Some((_, example)) = counterexample {
+        let picture = counterexample.map(|(_, example)| example);
+        if let Some(example) = picture.or_else(|| picture_for(diagnostic, spec, report)) {
             text += &format!("\n{}\n", render::text(example, Size::Hover));
         }
     }
@@ -62,6 +64,10 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
     if !open.is_empty() {
         text += &format!(", {}", undecided_count(open.len()));
     }
+    match report.realizable.filter(|_| report.verdict == Verdict::Consistent) {
+        None | Some(Realizable::Unknown) => {}
+        Some(realizable) => text += &format!(", {realizable}"),
+    }
     for severity in [Severity::Error, Severity::Warning] {
         match diagnostics.iter().filter(|diagnostic| diagnostic.severity == severity).count() {
             0 => {}
@@ -70,4 +76,20 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
         }
     }
     text + "\n"
+}
+
+/// The inputs that defeat an unrealizable set, or the choice that an output has.
+fn picture_for<'a>(diagnostic: &Diagnostic, spec: &Spec, report: &'a Report) -> Option<&'a Example> {
+    match diagnostic.code {
+        code::UNREALIZABLE => {
+            let block = spec.blocks.iter().position(|it| Some(&it.name) == diagnostic.block.as_ref());
+            Some(&report.defeat_of(block?)?.defeat.as_ref()?.example)
+        }
+        code::UNDETERMINED => {
+            let is_named = |name: &str| diagnostic.message.contains(&format!("`{name}`"));
+            let mut choices = report.choices.iter().filter(|it| it.place == diagnostic.place);
+            Some(&choices.find(|choice| is_named(&choice.output.name))?.picture)
+        }
+        _ => None,
+    }
 }

@@ -53,7 +53,7 @@ fn names() {
             cycle «a» `a` is defined in terms of itself; break the cycle
             cycle «1s + 1» this needs the `step` or `horizon` that it defines; write that directly
             duplicate «2s» another `step` has a different value; keep only one
-            attribute «vacous» `vacous` is not a warning that can be allowed; use one of `vacuous`, `redundant`, `tautology`, `undecided`, `late-trigger`, `horizon-escape`, `undetermined`, `unreachable`, `overlap`, `unused`, `precedence`
+            attribute «vacous» `vacous` is not a warning that can be allowed; use one of `vacuous`, `redundant`, `tautology`, `undecided`, `late-trigger`, `horizon-escape`, `undetermined`, `unreachable`, `overlap`, `breakable-assumption`, `likely-input`, `unused`, `precedence`
                 Change to `vacuous`: @allow(vacuous) requirement A { p }
         "#]],
     );

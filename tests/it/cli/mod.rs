@@ -3,6 +3,7 @@ mod fmt;
 mod import;
 mod monitor;
 mod process;
+mod realize;
 mod solve;
 mod suites;
 

@@ -60,6 +60,9 @@ end
 ---@return string
 function M.status(buffer)
   local status = vim.b[buffer or 0].stlr_status --[[@as stlr.Status?]]
+  if status and status.unrealizable then
+    return 'unrealizable'
+  end
   if status and status.verdict == 'consistent' and status.undecided > 0 then
     return ('consistent, %d undecided'):format(status.undecided)
   end

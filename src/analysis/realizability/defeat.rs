@@ -1,0 +1,126 @@
+//! One play that a controller loses: what clashes at its dead end, and a picture of it.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::demand::{Demand, demands};
+use super::pin::pinned;
+use super::sides::Sides;
+use crate::analysis::example::{Event, Example, Mark};
+use crate::analysis::limit::Limit;
+use crate::analysis::witness::{Scope, Shown};
+use crate::analysis::wording::{block_names, var_names};
+use crate::logic::{FOREVER, Formula, Step, Var};
+use crate::signal::{Evaluator, Signal};
+use crate::solver::{Answer, Budget, Defeat, Solver, Undecided};
+use crate::spec::Spec;
+
+const FOR_A_DETAIL: Limit = Limit(Duration::from_secs(1));
+
+pub struct Play<'a> {
+    spec: &'a Spec,
+    /// With the set's members as its requirements.
+    pub sides: Sides,
+    signal: Signal,
+    pub step: Step,
+    /// What cannot all be obeyed at that step.
+    pub clash: Vec<Demand<'a>>,
+}
+
+impl<'a> Play<'a> {
+    pub fn find(
+        spec: &'a Spec,
+        sides: Sides,
+        solver: &Solver,
+        budget: &Budget,
+    ) -> Result<Self, Undecided> {
+        let Defeat { signal, step, clash } = solver.defeat(sides.game(), budget)?;
+        let blocks = sides.requirements.blocks_at(&clash).into_iter();
+        let clash = blocks.flat_map(|block| demands(spec, block)).collect();
+        let mut play = Self { spec, sides, signal, step, clash };
+        play.narrow(solver, &FOR_A_DETAIL.of(budget));
+        let evaluator = &mut Evaluator::new(&play.signal);
+        play.clash.iter_mut().for_each(|demand| demand.date(step, evaluator));
+        Ok(play)
+    }
+
+    /// Keeps the demands that are needed for the dead end, after all that has happened before it.
+    fn narrow(&mut self, solver: &Solver, budget: &Budget) {
+        if self.clash.is_sorted_by(|a, b| a.block < b.block) {
+            return;
+        }
+        let formulas = Vec::from_iter(self.clash.iter().map(Demand::formula));
+        let last = |var| self.step - Step::from(!self.sides.inputs.contains(var));
+        let vars = read_by(&formulas).into_iter();
+        let history = Vec::from_iter(vars.flat_map(|var| pinned(var, &self.signal, last(var))));
+        if let Ok(Some(needed)) = solver.conflict(&history, &formulas, budget) {
+            let mut is_needed = (0..).map(|position| needed.members.contains(&position));
+            self.clash.retain(|_| is_needed.next() == Some(true));
+        }
+    }
+
+    pub fn shown(&self, solver: &Solver, budget: &Budget) -> Shown {
+        let subject = Formula::all(self.sides.requirements.formulas.clone());
+        let mut example = Example::of(self.spec, &subject, self.signal.clone());
+        // A picture may have room for only its first lanes.
+        let is_at_stake = |var: &Var| self.clash.iter().any(|d| d.clause.formula.vars().contains(var));
+        example.vars.sort_by_key(|var| (!is_at_stake(var), !self.sides.inputs.contains(var)));
+        example.horizon = self.step + self.step / 8 + 1;
+        let fired = BTreeSet::from_iter(self.clash.iter().filter_map(|demand| demand.fired));
+        example.marks = (fired.range(..self.step).map(|&step| Mark { event: Event::Trigger, step }))
+            .chain([Mark { event: Event::DeadEnd, step: self.step }])
+            .collect();
+        let caption = format!(
+            "On these inputs a controller of {} has no way out at {}.{}",
+            block_names(self.spec, &self.sides.requirements.blocks),
+            self.spec.clock().at(self.step),
+            self.other_controllers(solver, &FOR_A_DETAIL.of(budget)),
+        );
+        Shown { example, scope: Scope::All, unfired: None, caption }
+    }
+
+    /// Whether these very inputs defeat every controller, or each needs inputs of its own.
+    fn other_controllers(&self, solver: &Solver, budget: &Budget) -> String {
+        let Sides { assumptions, requirements, inputs } = &self.sides;
+        let refutes = |last: Step, formulas: &[Formula]| {
+            let read = read_by(formulas).into_iter().filter(|var| inputs.contains(var));
+            let pins = Vec::from_iter(read.flat_map(|var| pinned(var, &self.signal, last)));
+            match solver.decide(&[formulas, &pins].concat(), budget) {
+                Answer::Unknown(_) => None,
+                answer => Some(matches!(answer, Answer::Unsat(_))),
+            }
+        };
+        let mut is_fixed = refutes(self.step, &requirements.formulas);
+        if is_fixed == Some(false) {
+            is_fixed = refutes(FOREVER, &requirements.formulas);
+        }
+        match is_fixed {
+            None => return String::new(),
+            Some(false) => {
+                return " Other outputs would cope with these inputs, but the inputs can react to \
+                        them, and a controller cannot see that coming."
+                    .to_owned();
+            }
+            Some(true) => {}
+        }
+        let mut sentence = " No other outputs would do.".to_owned();
+        let connected = self.sides.connected();
+        let ties = assumptions.blocks.iter().zip(&assumptions.formulas).filter(|(block, formula)| {
+            connected.contains(block)
+                && !self.sides.reads_only_inputs(formula)
+                && refutes(FOREVER, &[!(*formula).clone()]) == Some(false)
+        });
+        let (blocks, formulas): (Vec<usize>, Vec<_>) = ties.map(|(b, f)| (*b, f.clone())).unzip();
+        if !blocks.is_empty() {
+            let (waiting, awaited): (Vec<_>, Vec<_>) =
+                read_by(&formulas).into_iter().cloned().partition(|var| inputs.contains(var));
+            let (names, waiting) = (block_names(self.spec, &blocks), var_names(&waiting));
+            sentence += &format!(" By {names}, {waiting} must follow {}.", var_names(&awaited));
+        }
+        sentence
+    }
+}
+
+fn read_by(formulas: &[Formula]) -> BTreeSet<&Var> {
+    formulas.iter().flat_map(Formula::vars).collect()
+}

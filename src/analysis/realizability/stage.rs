@@ -1,0 +1,86 @@
+//! Decides realizability on a thread of its own, since a proof of it can take as long as all the
+//! other questions together, and a search that is stopped starts afresh.
+
+use std::panic::resume_unwind;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use super::sets::{Known, Search};
+use super::sides::STACK;
+use crate::analysis::limit::Limit;
+use crate::analysis::report::{Observer, Progress, Report, Verdict};
+use crate::solver::{Budget, Solver, Undecided};
+use crate::spec::Spec;
+
+/// How long it has the machine to itself, so that a fault is squiggled as it is typed.
+const HEAD_START: Limit = Limit(Duration::from_millis(400));
+const TICK: Duration = Duration::from_millis(10);
+
+enum News {
+    Game(Known),
+    Others(Report, Progress),
+}
+
+/// Adds realizability to a report while the `others` add what they find.
+pub fn beside(
+    spec: &Spec,
+    solver: &Solver,
+    budget: &Budget,
+    report: &mut Report,
+    observe: Observer,
+    others: impl Fn(&mut Report, Observer) + Sync,
+) {
+    if spec.inputs.is_empty() || report.verdict == Verdict::Invalid {
+        return others(report, observe);
+    }
+    let (mut theirs, mut known) = (report.clone(), Known::nothing(spec));
+    let has_conflict = !report.conflicts.is_empty();
+    let ((of_game, news), (playing, played)) = (channel(), channel::<()>());
+    let (of_others, mut own, start) = (of_game.clone(), report.clone(), known.clone());
+    let play = move || {
+        let (tell, _playing) = (&|it: &Known| drop(of_game.send(News::Game(it.clone()))), playing);
+        Search { spec, solver, budget, known: start, tell }.run(has_conflict);
+    };
+    let others = &others;
+    let ask = move || {
+        let head_start = HEAD_START.of(budget);
+        while !has_conflict
+            && head_start.check().is_ok()
+            && played.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)
+        {}
+        others(&mut own, &mut |report, at| drop(of_others.send(News::Others(report.clone(), at))));
+        of_others.send(News::Others(own, Progress { done: 0, total: 1 })).ok();
+    };
+    let was_asked = thread::scope(|scope| {
+        let thread = || thread::Builder::new().stack_size(STACK);
+        let threads = [thread().spawn_scoped(scope, play), thread().spawn_scoped(scope, ask)];
+        let mut progress = Progress { done: 0, total: 1 };
+        while let Ok(first) = news.recv() {
+            for item in [first].into_iter().chain(news.try_iter()) {
+                match item {
+                    News::Game(now) => known = now,
+                    News::Others(now, at) => (theirs, progress) = (now, at),
+                }
+            }
+            observe(&merged(theirs.clone(), known.clone()), progress);
+        }
+        let [_, asked] = threads.map(|thread| {
+            thread.map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
+        });
+        asked.is_ok()
+    });
+    // The system may have had no thread to give.
+    if !was_asked {
+        others(&mut theirs, &mut |_, _| {});
+    }
+    known.open.iter_mut().for_each(|open| _ = open.why.get_or_insert(Undecided::OutOfMemory));
+    *report = merged(theirs, known);
+}
+
+fn merged(mut report: Report, Known { realizable, sets, warnings, open }: Known) -> Report {
+    (report.realizable, report.unrealizable) = (Some(realizable), sets);
+    report.findings.extend(warnings);
+    report.open.splice(0..0, open);
+    report
+}
