@@ -117,19 +117,3 @@ impl Solver {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
-use crate::logic::{Var,Step,Rational};
-#[derive(Clone, Copy)]
-pub struct Game<'a> { pub assumptions: &'a [Formula], pub requirements: &'a [Formula], pub inputs: &'a [Var] }
-pub enum Realizability { Realizable, Excused, Unrealizable(Vec<usize>) }
-pub struct Defeat { pub signal: Signal, pub step: Step, pub clash: Vec<usize> }
-impl Solver {
-    pub fn realize(&self, _: Game, _: &Budget) -> Result<Realizability, Undecided> {todo!()}
-    pub fn shrink_unrealizable(&self, _: Game, _: &[usize], _: &Budget) -> conflict::Conflict {todo!()}
-    pub fn defeat(&self, _: Game, _: &Budget) -> Result<Defeat, Undecided> {todo!()}
-}
-pub enum DeadEnd { Assumptions(Vec<usize>), Requirements(Vec<usize>), Undecided(Undecided) }
-pub struct Controller {}
-impl Controller {
-    pub fn new(_: Game, _: &Budget) -> Result<Self, Undecided> {todo!()}
-    pub fn step(&mut self, _: &[Rational], _: &[Var]) -> Result<Vec<Rational>, DeadEnd> {todo!()}
-}

@@ -174,6 +174,11 @@ impl Moment<'_> {
     }
 }
 
+/// Whether something is awaited with no deadline.
+pub fn is_waiting(ways: &Ways) -> bool {
+    ways.iter().flatten().any(|debt| debt.2 == PUT_OFF)
+}
+
 /// The ways to do all of these, or else any of them.
 pub fn joined(is_all: bool, parts: impl IntoIterator<Item = Ways>) -> Ways {
     parts.into_iter().fold(Ways::from_iter(is_all.then(BTreeSet::new)), |ways, part| {

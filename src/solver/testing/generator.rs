@@ -1,5 +1,7 @@
 //! Seeded random formulas over a few signals, so that conflicts are common.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
 use crate::logic::{
@@ -24,7 +26,9 @@ pub struct Generator {
     pub extended: bool,
     /// Whether intervals may have no end. All else then keeps to what `endless` can decide.
     pub endless: bool,
-    pub under_past: bool,
+    /// Whether an inner interval may have no end, too.
+pub may_not_end: bool,
+pub under_past: bool,
 }
 
 impl Generator {
@@ -36,7 +40,7 @@ impl Generator {
             numbers: seed.is_multiple_of(3),
             extended: false,
             endless: false,
-            under_past: false,
+            may_not_end: true, under_past: false,
         }
     }
 
@@ -87,6 +91,35 @@ impl Generator {
             19 => Formula::binary(Binary::Since, interval, p, q),
             _ => !Formula::binary(Binary::Since, interval, p, q),
         }
+    }
+
+    /// Assumptions, requirements and inputs. Only an outermost `always` has no end.
+    pub fn game(&mut self) -> (Vec<Formula>, Vec<Formula>, Vec<Var>) {
+        self.may_not_end = false;
+        let counts = [self.rng.usize(..4) / 2 * self.rng.usize(1..=2), self.rng.usize(1..=3)];
+        let [assumptions, requirements] = counts.map(|count| {
+            Vec::from_iter((0..count).map(|_| match self.rng.u8(..4) {
+                0 => self.requirement(2),
+                _ => {
+                    let (trigger, response) = (self.trigger(), self.formula(1));
+                    let rule = trigger.implies(response);
+                    Formula::unary(Unary::Always, Interval::new(0, FOREVER), rule)
+                }
+            }))
+        });
+        let vars = assumptions.iter().chain(&requirements).flat_map(Formula::vars);
+        let is_number_given = self.rng.bool();
+        let is_input = |var: &&Var| var.name == "p" || var.sort != Sort::Bool && is_number_given;
+        let inputs = BTreeSet::from_iter(vars.filter(is_input).cloned());
+        (assumptions, requirements, inputs.into_iter().collect())
+    }
+
+    fn trigger(&mut self) -> Formula {
+        self.under_past = true;
+        let depth = self.rng.u32(..2);
+        let trigger = self.formula(depth);
+        self.under_past = false;
+        trigger
     }
 
     /// Limits on one signal's rate, and values that it must reach or keep.
@@ -151,7 +184,8 @@ impl Generator {
         let most = if self.rng.u8(..3) == 0 { self.long } else { self.short };
         let hi = self.rng.i64(0..=most);
         let lo = if self.rng.bool() { 0 } else { self.rng.i64(0..=hi) };
-        Interval::new(lo, if self.endless && self.rng.u8(..3) == 0 { FOREVER } else { hi })
+        let may_not_end = self.endless && (self.may_not_end || self.under_past);
+Interval::new(lo, if may_not_end && self.rng.u8(..3) == 0 { FOREVER } else { hi })
     }
 
     fn atom(&mut self) -> Formula {

@@ -1,6 +1,7 @@
 //! Random formulas and a naive reference, for property tests.
 
 pub mod endless;
+pub mod game;
 mod generator;
 pub mod reference;
 

@@ -113,12 +113,14 @@ fn a_spent_budget_gives_unknown() {
 }
 
 #[test]
-fn the_tableau_says_what_it_has_no_rule_for() {
-    for (text, feature) in
-        [("G[0,3] once[1,2] p", "past operator"), ("next(x) > x", "another step")]
-    {
-        let why = verdict(Engine::Tableau, text, &Budget::unlimited()).unwrap_err();
-        assert!(why.to_string().contains(feature), "{why}");
+fn the_tableau_alone_decides_the_past_and_other_steps() {
+    for (text, expected) in [
+        ("G[1,3] once[1,2] p", true),
+        ("G[0,3] once[1,2] p", false),
+        ("next(x) > x", true),
+        ("next(x) > x && x > 1 && F[1,1] x < 1", false),
+    ] {
+        assert_eq!(verdict(Engine::Tableau, text, &Budget::unlimited()), Ok(expected), "{text}");
     }
 }
 

@@ -4,6 +4,7 @@ mod cases;
 mod endless;
 mod engines;
 mod reduced;
+mod games;
 mod reuse;
 
 use super::search::Verdict;
