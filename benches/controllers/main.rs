@@ -54,7 +54,8 @@ struct Bench {
 fn main() -> Outcome {
     let (args, scratch) = (Args::parse(), tempfile::tempdir()?);
     let mut devices = Vec::new();
-    for entry in args.folder.iter().map(std::fs::read_dir).next().transpose()?.into_iter().flatten() {
+    for entry in args.folder.iter().map(std::fs::read_dir).next().transpose()?.into_iter().flatten()
+    {
         let path = entry?.path();
         let is_wanted = args.only.is_empty() || args.only.iter().any(|name| path.ends_with(name));
         devices.extend((is_wanted && path.join("expected.tsv").exists()).then_some(path));
@@ -75,7 +76,8 @@ impl Bench {
         let (all, device) = (rows(&folder.join("expected.tsv"))?, name(folder));
         for rows in all.chunk_by(|a, b| a.file == b.file) {
             let (path, label) = (folder.join(&rows[0].file), format!("{device}/{}", rows[0].file));
-            let finer = self.save("finer.stlr", &finer(&read_to_string(&path)?, &self.args.rate))?;
+            let finer =
+                self.save("finer.stlr", &finer(&read_to_string(&path)?, &self.args.rate))?;
             for (question, command, words) in [
                 ("consistent", "sat", ["unsat", "sat"]),
                 ("realizable", "realize", ["unrealizable", "realizable"]),
@@ -87,7 +89,8 @@ impl Bench {
                 // Another step makes another document, so another answer is not a wrong one.
                 let differs = if run.printed.trim() == expected { "" } else { ", which differs" };
                 let ratio = run.seconds / usual;
-                let result = format!("{}{differs}, in {ratio:.1} times as long", run.printed.trim());
+                let result =
+                    format!("{}{differs}, in {ratio:.1} times as long", run.printed.trim());
                 self.report(&label, "  finer step", &run, &result);
             }
             self.check(&label, &path, rows)?;
@@ -154,7 +157,8 @@ impl Bench {
             self.decide(&label, "realize", &path, expected)?;
             if is_faulty {
                 let run = stlr("isolate", &[&path], "--timeout 30")?;
-                let names = run.printed.lines().filter_map(|line| line.strip_prefix("requirement "));
+                let names =
+                    run.printed.lines().filter_map(|line| line.strip_prefix("requirement "));
                 let names = Vec::from_iter(names.filter_map(|rest| rest.split(' ').next()));
                 let is_right = names == generated::at_fault(GENERATED);
                 let fault = self.judge((run.status != Some(3)).then_some(is_right));
@@ -199,7 +203,10 @@ fn finer(text: &str, rates: &[String]) -> String {
     let step = text.lines().find_map(|line| line.strip_prefix("step ")).unwrap_or_default().trim();
     let is_in_word = |c: char| c.is_alphanumeric() || matches!(c, '.' | '_');
     let pieces = text.split_inclusive(|c| !is_in_word(c)).map(|piece| {
-        match piece.strip_prefix(step).filter(|rest| !step.is_empty() && !rest.starts_with(is_in_word)) {
+        match piece
+            .strip_prefix(step)
+            .filter(|rest| !step.is_empty() && !rest.starts_with(is_in_word))
+        {
             Some(rest) => format!("{step} / 10{rest}"),
             None => piece.to_owned(),
         }

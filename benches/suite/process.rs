@@ -26,9 +26,15 @@ impl Run {
 }
 
 pub fn run(words: &[String], limit: Duration) -> io::Result<Run> {
-    let Measured { printed, status, seconds, processor_seconds, megabytes } = measure(words, limit)?;
+    let Measured { printed, status, seconds, processor_seconds, megabytes } =
+        measure(words, limit)?;
     let otherwise = if status == Some(2) { "invalid" } else { "unknown" };
-    Ok(Run { verdict: verdict(&printed).unwrap_or(otherwise), seconds, processor_seconds, megabytes })
+    Ok(Run {
+        verdict: verdict(&printed).unwrap_or(otherwise),
+        seconds,
+        processor_seconds,
+        megabytes,
+    })
 }
 
 /// The last word that tools use for a verdict.

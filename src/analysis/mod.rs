@@ -48,7 +48,9 @@ pub use isolate::{comment_out, isolate};
 pub use open::{Open, undecided_count};
 pub use parameter::{Span, working_values};
 pub use questions::Plan;
-pub use realizability::{NoDefeat, Run, Stop, defeating_inputs, first_unrealizable, realize, simulate};
+pub use realizability::{
+    NoDefeat, Run, Stop, defeating_inputs, first_unrealizable, realize, simulate,
+};
 pub use report::{Observer, Progress, Report, Status, Verdict};
 pub use tables::unreachable_states;
 pub use unrealizable::{Choice, Realizable};
@@ -68,16 +70,16 @@ pub fn complete(
     observe: Observer,
 ) {
     realizability::beside(spec, solver, budget, report, observe, |report, observe| {
-    consistency::explain_conflicts(spec, solver, budget, report, observe);
-    if !plan.skips_hidden_faults {
-        tables::glance_at_tables(spec, solver, budget, report);
-    }
-    realizability::glance_at_outputs(spec, solver, budget, report);
-    questions::answer_questions(spec, solver, budget, plan, report, observe);
-    realizability::examine_outputs(spec, solver, budget, report);
-    if !plan.skips_hidden_faults {
-        tables::examine_tables(spec, solver, budget, report);
-        realizability::suggest_inputs(spec, solver, budget, report);
-    }
+        consistency::explain_conflicts(spec, solver, budget, report, observe);
+        if !plan.skips_hidden_faults {
+            tables::glance_at_tables(spec, solver, budget, report);
+        }
+        realizability::glance_at_outputs(spec, solver, budget, report);
+        questions::answer_questions(spec, solver, budget, plan, report, observe);
+        realizability::examine_outputs(spec, solver, budget, report);
+        if !plan.skips_hidden_faults {
+            tables::examine_tables(spec, solver, budget, report);
+            realizability::suggest_inputs(spec, solver, budget, report);
+        }
     });
 }

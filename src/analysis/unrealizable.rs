@@ -61,7 +61,10 @@ pub struct Choice {
 }
 
 impl Unrealizable {
-    pub(super) fn new(Culprits { blocks, minimal }: Culprits, with_assumptions: Vec<usize>) -> Self {
+    pub(super) fn new(
+        Culprits { blocks, minimal }: Culprits,
+        with_assumptions: Vec<usize>,
+    ) -> Self {
         let (places, repairs) = Default::default();
         Self {
             members: blocks,

@@ -32,7 +32,9 @@ pub fn run(Args { file, reading, solving }: Args) -> Result<Exit, Failure> {
     let (text, minimal) = match found {
         Ok(found) => found,
         Err(sound) => {
-            remark(&format!("note: the requirements are {sound}, so there is nothing to isolate\n"));
+            remark(&format!(
+                "note: the requirements are {sound}, so there is nothing to isolate\n"
+            ));
             return Ok(Exit::Success);
         }
     };

@@ -30,31 +30,39 @@ pub struct Recording {
 }
 
 impl Recording {
-pub fn dialect(&self, spec: &Spec) -> Result<Dialect, Failure> {
-    let mut dialect = Dialect::default();
-    dialect.time_unit = self.time_unit.clone();
-    dialect.decimal_comma = self.decimal_comma;
-    dialect.columns = self.columns.iter().map(|name| name.trim().to_owned()).collect();
-    let params = || spec.signals.iter().filter(|var| var.fixed);
-    for given in &self.param {
-        let set = match given.split_once('=') {
-            Some((name, value)) => match params().find(|param| param.name == name.trim()) {
-                Some(param) => dialect.set_param(param, value.trim()),
-                None => Err(match Vec::from_iter(params().map(|param| &*param.name)).join(", ") {
-                    names if names.is_empty() => "the file has no `param`".to_owned(),
-                    names => format!("name one of the file's parameters: {names}"),
-                }),
-            },
-            None => Err("write it as NAME=VALUE".to_owned()),
-        };
-        set.map_err(|fix| Failure::bad_input(format!("cannot use `--param {given}`: {fix}")))?;
+    pub fn dialect(&self, spec: &Spec) -> Result<Dialect, Failure> {
+        let mut dialect = Dialect::default();
+        dialect.time_unit = self.time_unit.clone();
+        dialect.decimal_comma = self.decimal_comma;
+        dialect.columns = self.columns.iter().map(|name| name.trim().to_owned()).collect();
+        let params = || spec.signals.iter().filter(|var| var.fixed);
+        for given in &self.param {
+            let set = match given.split_once('=') {
+                Some((name, value)) => match params().find(|param| param.name == name.trim()) {
+                    Some(param) => dialect.set_param(param, value.trim()),
+                    None => {
+                        Err(match Vec::from_iter(params().map(|param| &*param.name)).join(", ") {
+                            names if names.is_empty() => "the file has no `param`".to_owned(),
+                            names => format!("name one of the file's parameters: {names}"),
+                        })
+                    }
+                },
+                None => Err("write it as NAME=VALUE".to_owned()),
+            };
+            set.map_err(|fix| Failure::bad_input(format!("cannot use `--param {given}`: {fix}")))?;
+        }
+        Ok(dialect)
     }
-    Ok(dialect)
-}
 }
 
 /// Reads the `text` of the file at this path.
-pub fn read_trace(path: &Path, text: &str, vars: &[Var], spec: &Spec, dialect: &Dialect) -> Result<Trace, Failure> {
+pub fn read_trace(
+    path: &Path,
+    text: &str,
+    vars: &[Var],
+    spec: &Spec,
+    dialect: &Dialect,
+) -> Result<Trace, Failure> {
     Trace::read(text, vars, &spec.clock(), dialect).map_err(|TraceError { line, message }| {
         Failure::bad_input(format!("{}:{line}: {message}", name(Some(path))))
     })

@@ -102,7 +102,10 @@ fn failure(spec: &Spec, Run { steps, stop, .. }: Run) -> Option<Failure> {
     let message = match stop? {
         Stop::Undecided(why) => {
             let failure = undecided(why);
-            return Some(Failure { text: format!("note: the run stops at {at}\n{}", failure.text), ..failure });
+            return Some(Failure {
+                text: format!("note: the run stops at {at}\n{}", failure.text),
+                ..failure
+            });
         }
         Stop::Assumptions(blocks) => format!(
             "the run stops at {at}, where the inputs break {}, so nothing more is required",

@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use super::input::Reading;
 use super::output::{Exit, Failure, print, printable, remark};
 use super::solving::{Solving, undecided};
-use crate::analysis::{Example, NoDefeat, NoExample, Scope, Shown, Wanted, defeating_inputs, example};
+use crate::analysis::{
+    Example, NoDefeat, NoExample, Scope, Shown, Wanted, defeating_inputs, example,
+};
 use crate::render::{self, Size};
 use crate::spec::Spec;
 
@@ -75,7 +77,9 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
 fn no_example(why: NoExample) -> Failure {
     match why {
         NoExample::Undecided(why) => undecided(why),
-        NoExample::Impossible => Failure::new(Exit::Fault, format!("{why}; `stlr check` says which")),
+        NoExample::Impossible => {
+            Failure::new(Exit::Fault, format!("{why}; `stlr check` says which"))
+        }
         why => Failure::new(Exit::Fault, why),
     }
 }

@@ -7,8 +7,13 @@ use crate::syntax::{BlockKind, Document, Item, Span};
 
 /// These may depend on any requirement. Any other finding depends only on the declarations and on
 /// the blocks that it points at.
-const OF_THE_WHOLE_FILE: [&str; 5] =
-    [code::PROPERTY_FAILS, code::UNDECIDED, code::UNDETERMINED, code::LIKELY_INPUT, crate::spec::code::INCLUDE];
+const OF_THE_WHOLE_FILE: [&str; 5] = [
+    code::PROPERTY_FAILS,
+    code::UNDECIDED,
+    code::UNDETERMINED,
+    code::LIKELY_INPUT,
+    crate::spec::code::INCLUDE,
+];
 
 /// The findings about `old` that hold of `new` too, at their new places and without their fixes.
 pub fn carry(findings: &[Diagnostic], old: &Document, new: &Document) -> Vec<Diagnostic> {
@@ -33,7 +38,9 @@ pub fn carry(findings: &[Diagnostic], old: &Document, new: &Document) -> Vec<Dia
     };
     let lasting = findings.iter().filter(|finding| !OF_THE_WHOLE_FILE.contains(&finding.code));
     // An unrealizable set is one under all the assumptions.
-    let assumes = |item: &Item| matches!(item.statement, Some(Statement::Block { kind: BlockKind::Assumption, .. }));
+    let assumes = |item: &Item| {
+        matches!(item.statement, Some(Statement::Block { kind: BlockKind::Assumption, .. }))
+    };
     let assumes_anew = removed.iter().chain(added).any(assumes);
     let lasting = lasting.filter(|finding| finding.code != code::UNREALIZABLE || !assumes_anew);
     // One with the most links that a finding can have may depend on more blocks than it shows.

@@ -70,7 +70,9 @@ fn code_action(revision: &Revision, spec: &Spec, open: &[Url], action: Action) -
             offered.edit = Some(edit_of(revision, &fix.edits));
             offered.diagnostics = Some(vec![convert::diagnostic(revision, &spec.files, &of)]);
             // An editor may apply a preferred fix unasked, and a repair changes what is required.
-            let is_safe = is_likeliest && !REPAIRED.contains(&of.code) && of.code != analysis::code::LIKELY_INPUT;
+            let is_safe = is_likeliest
+                && !REPAIRED.contains(&of.code)
+                && of.code != analysis::code::LIKELY_INPUT;
             offered.is_preferred = (support.preferred_actions && is_safe).then_some(true);
         }
         // A command picks the file's name at the last moment, and can open the file afterwards.

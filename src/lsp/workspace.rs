@@ -269,7 +269,15 @@ impl OpenFile {
             let undecided = report.map_or(0, |report| report.given_up().count());
             let message = message.unwrap_or_default();
             let (uri, version) = (buffer.uri.clone(), buffer.version.unwrap_or_default());
-            outbox.notify::<Status>(Status { uri, version, verdict, message, done, undecided, unrealizable });
+            outbox.notify::<Status>(Status {
+                uri,
+                version,
+                verdict,
+                message,
+                done,
+                undecided,
+                unrealizable,
+            });
         }
     }
 }

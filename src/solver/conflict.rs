@@ -38,7 +38,8 @@ impl Solver {
         let Some(mut members) = question.core(Vec::from_iter(0..candidates.len()), budget)? else {
             return Ok(None);
         };
-        let mut minimal = delete(&mut members, budget, |others, budget| question.core(others, budget));
+        let mut minimal =
+            delete(&mut members, budget, |others, budget| question.core(others, budget));
         let patience = budget.clone().with_time(PATIENCE + 4 * started.elapsed());
         if let Ok(earliest) = question.earliest(members.clone(), &patience) {
             (members, minimal) = (earliest, true);

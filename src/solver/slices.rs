@@ -66,7 +66,11 @@ impl<'a> Slices<'a> {
     pub fn new(problem: &'a Problem, normal: Arc<Normal>, budget: &'a Budget) -> Self {
         let (slice, suspects, satisfied, presumed) = Default::default();
         let is_timed = |id: &Id| matches!(normal[*id].window(), (lo, hi) if (2..FOREVER).contains(&hi.max(-lo)));
-        let timers = normal.roots.iter().map(|&root| normal.below(root).iter().filter(|id| is_timed(id)).count()).collect();
+        let timers = normal
+            .roots
+            .iter()
+            .map(|&root| normal.below(root).iter().filter(|id| is_timed(id)).count())
+            .collect();
         let (stage, effort) = (Stage::Growing, FIRST_EFFORT);
         Self {
             problem,
@@ -76,7 +80,12 @@ impl<'a> Slices<'a> {
             stage,
             trial: None,
             suspects,
-            satisfied, presumed, timers, round: 0, turns: 0, effort,
+            satisfied,
+            presumed,
+            timers,
+            round: 0,
+            turns: 0,
+            effort,
             trials: 0,
         }
     }
@@ -93,10 +102,12 @@ impl<'a> Slices<'a> {
                     }
                     self.stage = Stage::Shrinking(place + 1);
                 }
-                Stage::Growing => match self.witness_of(&members).and_then(|holds| self.nearest(holds)) {
-                    Some(broken) => self.slice.push(broken),
-                    None => return self.trial_of(members),
-                },
+                Stage::Growing => {
+                    match self.witness_of(&members).and_then(|holds| self.nearest(holds)) {
+                        Some(broken) => self.slice.push(broken),
+                        None => return self.trial_of(members),
+                    }
+                }
             }
         }
     }
@@ -106,7 +117,8 @@ impl<'a> Slices<'a> {
         let roots = select(&self.normal.roots, &members);
         let machine = Machine::new(&self.normal, &roots, Delays::Queued);
         self.trials += 1;
-        let (walker, prover) = (Walker::new(machine.into(), self.trials), Prover::new(self.normal.clone(), roots));
+        let (walker, prover) =
+            (Walker::new(machine.into(), self.trials), Prover::new(self.normal.clone(), roots));
         Trial { members, walker, prover }
     }
 
@@ -116,18 +128,25 @@ impl<'a> Slices<'a> {
         let trial = self.trial_of(slice);
         tracing::trace!(?trial.members, self.effort, "suspected");
         if self.suspects.iter().all(|suspect| suspect.members != trial.members) {
-            let largest = (0..self.suspects.len()).max_by_key(|&place| self.suspects[place].members.len());
-            largest.filter(|_| self.suspects.len() == MOST_SUSPECTS).map(|place| self.suspects.remove(place));
+            let largest =
+                (0..self.suspects.len()).max_by_key(|&place| self.suspects[place].members.len());
+            largest
+                .filter(|_| self.suspects.len() == MOST_SUSPECTS)
+                .map(|place| self.suspects.remove(place));
             self.suspects.push(trial);
         }
-        (self.stage, self.effort, self.round) = (Stage::Growing, self.effort + self.effort / 2, self.round + 1);
+        (self.stage, self.effort, self.round) =
+            (Stage::Growing, self.effort + self.effort / 2, self.round + 1);
         self.presumed.clear();
     }
 
     /// The witness of these that satisfies the most others.
     fn witness_of(&self, members: &[usize]) -> Option<&[bool]> {
-        let witnesses =
-            self.presumed.iter().chain(&self.satisfied).filter(|holds| members.iter().all(|&member| holds[member]));
+        let witnesses = self
+            .presumed
+            .iter()
+            .chain(&self.satisfied)
+            .filter(|holds| members.iter().all(|&member| holds[member]));
         witnesses
             .max_by_key(|holds| holds.iter().filter(|&&holds| holds).count())
             .map(Vec::as_slice)
@@ -142,8 +161,10 @@ impl<'a> Slices<'a> {
             |formula: &Formula| formula.vars().iter().filter(|var| !known.contains(var)).count();
         let broken = (0..formulas.len()).filter(|&index| !holds[index]);
         // A slice starts from something that must happen. Any more of those make its runs longer.
-        let is_event = |index: usize| !formulas[index].is_invariant() && formulas[index].horizon() > 0;
-        let cost = |index: usize| self.slice.len() * (distance(&formulas[index]) + 2 * self.timers[index]);
+        let is_event =
+            |index: usize| !formulas[index].is_invariant() && formulas[index].horizon() > 0;
+        let cost =
+            |index: usize| self.slice.len() * (distance(&formulas[index]) + 2 * self.timers[index]);
         let is_unwelcome = |index: usize| is_event(index) != self.slice.is_empty();
         broken.min_by_key(|&index| (is_unwelcome(index), cost(index)))
     }
@@ -175,7 +196,10 @@ impl<'a> Slices<'a> {
             if self.note(&signal) {
                 return Progress::Decided(Verdict::Sat(signal));
             }
-        } else if seems_to_hold && trial.walker.work() > PATIENCE * self.effort && trial.members.len() < count {
+        } else if seems_to_hold
+            && trial.walker.work() > PATIENCE * self.effort
+            && trial.members.len() < count
+        {
             self.presumed.push((0..count).map(|index| trial.members.contains(&index)).collect());
         }
         Progress::Worked(work)
@@ -191,7 +215,8 @@ impl Trial {
 impl Search for Slices<'_> {
     fn advance(&mut self, _: &mut Theory) -> Result<Progress, Undecided> {
         let trials = self.suspects.iter().chain(&self.trial);
-        self.budget.check_holding(trials.map(|trial| trial.walker.bytes() + trial.prover.bytes()).sum())?;
+        self.budget
+            .check_holding(trials.map(|trial| trial.walker.bytes() + trial.prover.bytes()).sum())?;
         self.turns += 1;
         if !self.suspects.is_empty() && !self.turns.is_multiple_of(SUSPICION + 1) {
             let place = (self.turns / (SUSPICION + 1)) as usize % self.suspects.len();
@@ -206,7 +231,8 @@ impl Search for Slices<'_> {
         }
         let mut trial = self.trial.take().unwrap_or_else(|| self.next_trial());
         let progress = self.take_turn(&mut trial, 3);
-        let is_patient = matches!(self.stage, Stage::Growing) || trial.prover.milestones_reached() > 1;
+        let is_patient =
+            matches!(self.stage, Stage::Growing) || trial.prover.milestones_reached() > 1;
         let limit = self.effort * if is_patient { PATIENCE + 1 } else { 1 };
         match self.stage {
             _ if self.witness_of(&trial.members).is_some() => {}

@@ -63,13 +63,15 @@ impl<'a> Play<'a> {
         let subject = Formula::all(self.sides.requirements.formulas.clone());
         let mut example = Example::of(self.spec, &subject, self.signal.clone());
         // A picture may have room for only its first lanes.
-        let is_at_stake = |var: &Var| self.clash.iter().any(|d| d.clause.formula.vars().contains(var));
+        let is_at_stake =
+            |var: &Var| self.clash.iter().any(|d| d.clause.formula.vars().contains(var));
         example.vars.sort_by_key(|var| (!is_at_stake(var), !self.sides.inputs.contains(var)));
         example.horizon = self.step + self.step / 8 + 1;
         let fired = BTreeSet::from_iter(self.clash.iter().filter_map(|demand| demand.fired));
-        example.marks = (fired.range(..self.step).map(|&step| Mark { event: Event::Trigger, step }))
-            .chain([Mark { event: Event::DeadEnd, step: self.step }])
-            .collect();
+        example.marks =
+            (fired.range(..self.step).map(|&step| Mark { event: Event::Trigger, step }))
+                .chain([Mark { event: Event::DeadEnd, step: self.step }])
+                .collect();
         let caption = format!(
             "On these inputs a controller of {} has no way out at {}.{}",
             block_names(self.spec, &self.sides.requirements.blocks),
@@ -105,11 +107,12 @@ impl<'a> Play<'a> {
         }
         let mut sentence = " No other outputs would do.".to_owned();
         let connected = self.sides.connected();
-        let ties = assumptions.blocks.iter().zip(&assumptions.formulas).filter(|(block, formula)| {
-            connected.contains(block)
-                && !self.sides.reads_only_inputs(formula)
-                && refutes(FOREVER, &[!(*formula).clone()]) == Some(false)
-        });
+        let ties =
+            assumptions.blocks.iter().zip(&assumptions.formulas).filter(|(block, formula)| {
+                connected.contains(block)
+                    && !self.sides.reads_only_inputs(formula)
+                    && refutes(FOREVER, &[!(*formula).clone()]) == Some(false)
+            });
         let (blocks, formulas): (Vec<usize>, Vec<_>) = ties.map(|(b, f)| (*b, f.clone())).unzip();
         if !blocks.is_empty() {
             let (waiting, awaited): (Vec<_>, Vec<_>) =

@@ -83,8 +83,8 @@ fn choice(
     let groups = split(&all, &Vec::from_iter(0..all.len()));
     let reads = |&position: &usize| all[position].vars().contains(output);
     let (own, apart): (Vec<_>, Vec<_>) = groups.into_iter().partition(|g| g.iter().any(reads));
-    let [own, apart] =
-        [own, apart].map(|groups| Vec::from_iter(groups.concat().into_iter().map(|i| all[i].clone())));
+    let [own, apart] = [own, apart]
+        .map(|groups| Vec::from_iter(groups.concat().into_iter().map(|i| all[i].clone())));
     let vars = BTreeSet::from_iter(own.iter().flat_map(Formula::vars).chain([output]));
 
     // Every signal has one value for a parameter, unless the choice is of that very value.

@@ -33,7 +33,9 @@ fn note(spec: &Spec, solver: &Solver, budget: &Budget) -> Option<Diagnostic> {
     let triggering = only_in_triggers(&sides.requirements.formulas);
     let is_candidate = |symbol: &&Symbol| {
         let vars = symbol.vars();
-        !vars.is_empty() && vars.iter().all(|var| triggering.contains(var)) && has_no_role(spec, symbol)
+        !vars.is_empty()
+            && vars.iter().all(|var| triggering.contains(var))
+            && has_no_role(spec, symbol)
     };
     let mut symbols = Vec::from_iter(spec.symbols.iter().filter(is_candidate));
     sides.inputs = symbols.iter().flat_map(|symbol| symbol.vars()).cloned().collect();
@@ -80,7 +82,9 @@ fn only_in_triggers(formulas: &[Formula]) -> BTreeSet<&Var> {
     while let Some(formula) = pending.pop() {
         match formula.node() {
             _ if !seen.insert(formula) => {}
-            node @ (Node::And(_) | Node::Unary(Unary::Always, ..)) => pending.extend(node.operands()),
+            node @ (Node::And(_) | Node::Unary(Unary::Always, ..)) => {
+                pending.extend(node.operands())
+            }
             Node::Implies([trigger, response]) => {
                 triggering.extend(trigger.vars().iter().filter(|var| !var.fixed));
                 pending.push(response);
@@ -117,9 +121,10 @@ fn redeclared(spec: &Spec, Place { file, span }: Place, inputs: &[&Symbol]) -> O
     let item = document.item_at(span.end)?;
     let Some(Statement::Variables { names, .. }) = &item.statement else { return None };
     let (first, last) = (names.first()?.span, names.last()?.span);
-    let keyword = item.tokens.iter().rfind(|token| {
-        token.span.end <= first.start && !token.kind.is_comment()
-    })?;
+    let keyword = item
+        .tokens
+        .iter()
+        .rfind(|token| token.span.end <= first.start && !token.kind.is_comment())?;
     let (moved, kept): (Vec<_>, Vec<_>) =
         names.iter().partition(|name| inputs.iter().any(|input| input.name == name.name.text));
     let [moved, kept] = [moved, kept]

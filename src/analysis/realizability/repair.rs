@@ -115,7 +115,10 @@ impl Search<'_> {
         let text = format!("{gap}assumption {} {{ {formula} }}", names.next()?);
         let title = match quotable(&formula) {
             Some(quoted) => format!("Assume {quoted}"),
-            None => format!("Assume that the triggers of {} never meet", block_names(self.spec, &blocks)),
+            None => format!(
+                "Assume that the triggers of {} never meet",
+                block_names(self.spec, &blocks)
+            ),
         };
         let edits = vec![Edit { place: Place { file, span: Span::at(span.end) }, text }];
         (parts.len() > 1).then_some(Fix { title, edits })

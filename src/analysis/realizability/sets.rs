@@ -96,7 +96,8 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn run(mut self, has_conflict: bool) {
         let (solver, budget, sides) = (self.solver, self.budget, Sides::of(self.spec));
-        let conflict = has_conflict.then(|| Constraints::of(self.spec).against(&[], solver, budget));
+        let conflict =
+            has_conflict.then(|| Constraints::of(self.spec).against(&[], solver, budget));
         let decided = conflict.unwrap_or(Ok(None));
         match decided.and_then(|conflict| decide(&sides, conflict, solver, budget)) {
             Err(why) => self.known.open = Some(open(&sides, Some(why))),
@@ -177,7 +178,8 @@ impl<'a> Search<'a> {
     }
 
     fn repair(&mut self, index: usize, play: &Play) {
-        let (found, cut_short) = repairs(self.spec, play, self.solver, &FOR_DETAILS.of(self.budget));
+        let (found, cut_short) =
+            repairs(self.spec, play, self.solver, &FOR_DETAILS.of(self.budget));
         let set = &mut self.known.sets[index];
         set.repairs = found;
         set.cut_short = cut_short.map(|why| FOR_DETAILS.named(why, self.budget));

@@ -87,7 +87,11 @@ impl Sides {
         })
     }
 
-    pub fn can_break_assumptions(&self, solver: &Solver, budget: &Budget) -> Result<bool, Undecided> {
+    pub fn can_break_assumptions(
+        &self,
+        solver: &Solver,
+        budget: &Budget,
+    ) -> Result<bool, Undecided> {
         let assumptions = &self.assumptions.formulas;
         if assumptions.iter().all(|assumption| self.reads_only_inputs(assumption)) {
             return match solver.decide(assumptions, budget) {

@@ -127,7 +127,10 @@ fn signals_that_only_trigger_are_offered_as_inputs() {
     check(blocks, code::LIKELY_INPUT, expect![[""]]);
     for (before, after) in [
         ("", "input a: bool\ninput b: real\nsignal y: bool\n\n"),
-        ("signal y, a: bool // c\nsignal b: int\n", "input a: bool\nsignal y: bool // c\ninput b: int\n"),
+        (
+            "signal y, a: bool // c\nsignal b: int\n",
+            "input a: bool\nsignal y: bool // c\ninput b: int\n",
+        ),
     ] {
         let spec = spec(&format!("{before}{blocks}"));
         let fixed = edited(&spec, &found(&spec, code::LIKELY_INPUT)[0].fixes[0]);

@@ -191,7 +191,8 @@ impl Site<'_> {
             Number::Threshold => "threshold",
         };
         let old = quotable(&spec.text(place)).map_or(String::new(), |old| old + " ");
-        let name = self.definition.map_or(&spec.blocks[self.block].name, |id| &spec.symbol(id).name);
+        let name =
+            self.definition.map_or(&spec.blocks[self.block].name, |id| &spec.symbol(id).name);
         let title = format!("Change the {what} {old}to `{text}` in `{name}`");
         Some(Fix { title, edits: vec![Edit { place, text }] })
     }

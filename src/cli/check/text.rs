@@ -1,7 +1,9 @@
 //! A check's result for a person.
 
 use super::{Analysed, Checked};
-use crate::analysis::{Example, Realizable, Report, Status, Verdict, block_names, code, undecided_count};
+use crate::analysis::{
+    Example, Realizable, Report, Status, Verdict, block_names, code, undecided_count,
+};
 use crate::cli::draw::{Drawer, severity_name};
 use crate::cli::output::printable;
 use crate::cli::path::name;
@@ -79,10 +81,15 @@ pub fn report(checked: &Checked, coloured: bool) -> String {
 }
 
 /// The inputs that defeat an unrealizable set, or the choice that an output has.
-fn picture_for<'a>(diagnostic: &Diagnostic, spec: &Spec, report: &'a Report) -> Option<&'a Example> {
+fn picture_for<'a>(
+    diagnostic: &Diagnostic,
+    spec: &Spec,
+    report: &'a Report,
+) -> Option<&'a Example> {
     match diagnostic.code {
         code::UNREALIZABLE => {
-            let block = spec.blocks.iter().position(|it| Some(&it.name) == diagnostic.block.as_ref());
+            let block =
+                spec.blocks.iter().position(|it| Some(&it.name) == diagnostic.block.as_ref());
             Some(&report.defeat_of(block?)?.defeat.as_ref()?.example)
         }
         code::UNDETERMINED => {

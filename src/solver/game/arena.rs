@@ -60,22 +60,39 @@ pub struct Arena {
 
 impl Arena {
     pub fn new(rules: Arc<Rules>) -> Result<Self, Undecided> {
-        let (machine, (roles, outputs, output_laws, atoms_of)) = (Machine::clone(&rules.machine), Default::default());
+        let (machine, (roles, outputs, output_laws, atoms_of)) =
+            (Machine::clone(&rules.machine), Default::default());
         let state_laws = machine.invariants.clone();
-        let mut arena = Self { rules, machine, roles, outputs, state_laws, output_laws, assumed: Vec::new(), atoms_of };
+        let mut arena = Self {
+            rules,
+            machine,
+            roles,
+            outputs,
+            state_laws,
+            output_laws,
+            assumed: Vec::new(),
+            atoms_of,
+        };
         arena.sort_out()?;
         let mut assumed = arena.rules.assumptions.clone();
         for law in arena.machine.laws.clone() {
-            let roles = Vec::from_iter(arena.machine.circuit.support(law).into_iter().map(|input| arena.role(input)));
+            let roles = Vec::from_iter(
+                arena.machine.circuit.support(law).into_iter().map(|input| arena.role(input)),
+            );
             match (roles.contains(&Role::Output), roles.contains(&Role::Input)) {
                 (true, _) => arena.output_laws.push(law),
                 (_, true) => assumed.push(law),
                 _ => arena.state_laws.push(law),
             }
         }
-        arena.assumed = assumed.into_iter().flat_map(|wire| arena.machine.circuit.conjuncts(wire, usize::MAX)).collect();
+        arena.assumed = assumed
+            .into_iter()
+            .flat_map(|wire| arena.machine.circuit.conjuncts(wire, usize::MAX))
+            .collect();
         let mut readers = FxHashMap::<usize, usize>::default();
-        for input in arena.rules.requirements.iter().flat_map(|&rule| arena.machine.circuit.support(rule)) {
+        for input in
+            arena.rules.requirements.iter().flat_map(|&rule| arena.machine.circuit.support(rule))
+        {
             *readers.entry(input.gate()).or_default() += 1;
         }
         arena.outputs.sort_by_key(|bit| Reverse(readers.get(&bit.gate()).copied()));
@@ -89,16 +106,22 @@ impl Arena {
     /// The choices of either player that an input of the machine depends on.
     pub fn choices(&self, input: Wire) -> Vec<Choice> {
         match self.machine.source(input) {
-            Some(Source::Atom(atom)) => {
-                self.machine.atoms[atom].1.numbers().filter(|&n| !self.rules.is_state(n)).map(Choice::Number).collect()
-            }
-            _ => Vec::from_iter((self.role(input) == Role::Input).then_some(Choice::Bit(input.gate()))),
+            Some(Source::Atom(atom)) => self.machine.atoms[atom]
+                .1
+                .numbers()
+                .filter(|&n| !self.rules.is_state(n))
+                .map(Choice::Number)
+                .collect(),
+            _ => Vec::from_iter(
+                (self.role(input) == Role::Input).then_some(Choice::Bit(input.gate())),
+            ),
         }
     }
 
     /// Whether it is a bit of the controller's that the state or the inputs can restrict.
     pub fn is_tied(&self, input: Wire) -> bool {
-        self.role(input) == Role::Output && matches!(self.machine.source(input), Some(Source::Atom(_)))
+        self.role(input) == Role::Output
+            && matches!(self.machine.source(input), Some(Source::Atom(_)))
     }
 
     /// Gives each new input of the machine its role.
@@ -106,13 +129,21 @@ impl Arena {
         while let Some(&(wire, source)) = self.machine.inputs.get(self.roles.len()) {
             let role = match source {
                 Source::Latch(_) | Source::Mark(..) => Role::State,
-                Source::Free | Source::Queue(_) if self.rules.controlled.contains(&wire.gate()) => Role::Output,
+                Source::Free | Source::Queue(_) if self.rules.controlled.contains(&wire.gate()) => {
+                    Role::Output
+                }
                 Source::Free | Source::Queue(_) => Role::Input,
                 Source::Atom(atom) => {
                     let bound = self.machine.atoms[atom].1.clone();
-                    match bound.numbers().filter(|&n| self.rules.is_output.get(n) == Some(&true)).last() {
+                    match bound
+                        .numbers()
+                        .filter(|&n| self.rules.is_output.get(n) == Some(&true))
+                        .last()
+                    {
                         Some(output) => self.relate(output, wire, bound).map(|()| Role::Output)?,
-                        None if bound.numbers().all(|number| self.rules.is_state(number)) => Role::State,
+                        None if bound.numbers().all(|number| self.rules.is_state(number)) => {
+                            Role::State
+                        }
                         None => Role::Input,
                     }
                 }
@@ -132,20 +163,30 @@ impl Arena {
 
     fn relate(&mut self, output: usize, wire: Wire, bound: Bound) -> Result<(), Undecided> {
         let var = self.machine.numbers[output].var.clone();
-        let too_hard = || Undecided::Unsupported(format!("the arithmetic on the output `{}` is too hard", var.name));
+        let too_hard = || {
+            Undecided::Unsupported(format!(
+                "the arithmetic on the output `{}` is too hard",
+                var.name
+            ))
+        };
         if !self.is_exact(&bound, output) {
             let ends = var.bounds().map(|(lo, hi)| [lo, hi].map(|end| Q::from(&end).to_steps()));
-            let [lo, hi] = ends.filter(|[lo, hi]| hi.saturating_sub(*lo) <= MOST_VALUES).ok_or_else(too_hard)?;
+            let [lo, hi] = ends
+                .filter(|[lo, hi]| hi.saturating_sub(*lo) <= MOST_VALUES)
+                .ok_or_else(too_hard)?;
             (lo..hi).for_each(|value| _ = self.machine.atom(Bound::at_most(output, value.into())));
         }
         let machine = &mut self.machine;
         let is_upper = bound.factor(output).is_some_and(Q::is_positive);
-        let negated = |bound: &Bound, machine: &Machine| bound.negated().normalised(|n| machine.kind(n) != Kind::Real);
+        let negated = |bound: &Bound, machine: &Machine| {
+            bound.negated().normalised(|n| machine.kind(n) != Kind::Real)
+        };
         let own = if is_upper { (wire, bound) } else { (!wire, negated(&bound, machine)) };
         let others = self.atoms_of.entry(output).or_default();
         for other in others.iter() {
             for (upper, lower) in [(&own, other), (other, &own)] {
-                let leaves_room = machine.atom(combined(&upper.1, &negated(&lower.1, machine), output));
+                let leaves_room =
+                    machine.atom(combined(&upper.1, &negated(&lower.1, machine), output));
                 let law = machine.circuit.any([!upper.0, lower.0, leaves_room]);
                 self.output_laws.extend((law != Wire::TRUE).then_some(law));
             }
@@ -156,7 +197,10 @@ impl Arena {
 
     /// Wires that all hold just if the state is in the cube.
     pub fn now(&mut self, cube: &Cube) -> Result<Vec<Wire>, Undecided> {
-        let latches = cube.latches.iter().map(|(&latch, &value)| self.machine.latches[latch].now.being(value));
+        let latches = cube
+            .latches
+            .iter()
+            .map(|(&latch, &value)| self.machine.latches[latch].now.being(value));
         let mut wires = Vec::from_iter(latches);
         wires.extend(cube.bounds.iter().map(|bound| self.machine.atom(bound.clone())));
         self.sort_out().map(|()| wires)
@@ -164,11 +208,15 @@ impl Arena {
 
     /// That the next state is in the cube.
     pub fn next(&mut self, cube: &Cube) -> Result<Wire, Undecided> {
-        let latches = cube.latches.iter().map(|(&latch, &value)| self.machine.latches[latch].next.being(value));
+        let latches = cube
+            .latches
+            .iter()
+            .map(|(&latch, &value)| self.machine.latches[latch].next.being(value));
         let mut wires = Vec::from_iter(latches);
         for bound in &cube.bounds {
             let numbers = &self.machine.numbers;
-            let bound = bound.renamed(|number| numbers.get(number).and_then(|n| n.source).unwrap_or(number));
+            let bound = bound
+                .renamed(|number| numbers.get(number).and_then(|n| n.source).unwrap_or(number));
             let timers = Vec::from_iter(bound.numbers().filter(|&number| number >= numbers.len()));
             wires.push(self.after_counting(bound, &timers));
         }
@@ -177,18 +225,28 @@ impl Arena {
 
     fn after_counting(&mut self, bound: Bound, timers: &[usize]) -> Wire {
         let Some((&timer, rest)) = timers.split_first() else { return self.machine.atom(bound) };
-        let counted = Bound { limit: &bound.limit - bound.factor(timer).unwrap_or(&Q::ZERO), ..bound.clone() };
-        let [counted, reset] = [counted, bound.with_value(timer, &Q::ZERO)].map(|b| self.after_counting(b, rest));
+        let counted = Bound {
+            limit: &bound.limit - bound.factor(timer).unwrap_or(&Q::ZERO),
+            ..bound.clone()
+        };
+        let [counted, reset] =
+            [counted, bound.with_value(timer, &Q::ZERO)].map(|b| self.after_counting(b, rest));
         let counts = self.machine.timers[timer - self.machine.numbers.len()].counts;
         let machine = &mut self.machine;
         // Spelt so that either case alone can settle it.
-        let cases = [machine.circuit.select(counts, counted, reset), machine.circuit.and(counted, reset)];
+        let cases =
+            [machine.circuit.select(counts, counted, reset), machine.circuit.and(counted, reset)];
         machine.circuit.any(cases)
     }
 
     /// The states in which the environment can make these wires true. `value` gives a way to do so.
-    pub fn situation(&self, wires: &[Wire], value: impl Fn(usize) -> Q) -> Result<Situation, Undecided> {
-        let (mut situation, mut bounds, numbers) = (Situation::default(), Vec::new(), self.machine.numbers.len());
+    pub fn situation(
+        &self,
+        wires: &[Wire],
+        value: impl Fn(usize) -> Q,
+    ) -> Result<Situation, Undecided> {
+        let (mut situation, mut bounds, numbers) =
+            (Situation::default(), Vec::new(), self.machine.numbers.len());
         for &wire in wires {
             let holds = !wire.is_inverted();
             let bound = match self.machine.source(wire) {
@@ -206,16 +264,28 @@ impl Arena {
             bounds.push(if holds { bound } else { bound.negated() });
         }
         let is_input = |number: usize| !self.rules.is_state(number);
-        situation.bounds.extend(bounds.iter().filter(|bound| bound.numbers().any(is_input)).cloned());
+        situation
+            .bounds
+            .extend(bounds.iter().filter(|bound| bound.numbers().any(is_input)).cloned());
         for number in (0..numbers).filter(|&n| is_input(n) && self.machine.kind(n) == Kind::Whole) {
-            let is_plain = |b: &Bound| b.factor(number).is_none() || b.sum.len() <= 2 && self.is_exact(b, number) && b.sum.iter().all(|t| t.1.abs() == Q::ONE);
+            let is_plain = |b: &Bound| {
+                b.factor(number).is_none()
+                    || b.sum.len() <= 2
+                        && self.is_exact(b, number)
+                        && b.sum.iter().all(|t| t.1.abs() == Q::ONE)
+            };
             if !bounds.iter().all(is_plain) {
-                bounds = bounds.iter().map(|bound| bound.with_value(number, &value(number))).collect();
-                situation.bounds.extend([Bound::at_least(number, &value(number)), Bound::at_most(number, value(number))]);
+                bounds =
+                    bounds.iter().map(|bound| bound.with_value(number, &value(number))).collect();
+                situation.bounds.extend([
+                    Bound::at_least(number, &value(number)),
+                    Bound::at_most(number, value(number)),
+                ]);
             }
         }
         let bounds = project(bounds, |n| !is_input(n), |n| self.machine.kind(n) != Kind::Real);
-        let too_hard = || Undecided::Unsupported("the arithmetic on the inputs is too hard".to_owned());
+        let too_hard =
+            || Undecided::Unsupported("the arithmetic on the inputs is too hard".to_owned());
         situation.cube.bounds = bounds.ok_or_else(too_hard)?;
         situation.cube.bounds.retain(|bound| !self.machine.is_law(bound));
         Ok(situation)

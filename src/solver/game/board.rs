@@ -26,7 +26,10 @@ impl Board {
             let counts_up = board.kernel.bound(&Bound::at_least(timer, &Q::ZERO));
             board.kernel.add(&[counts_up]);
         }
-        arena.state_laws.iter().for_each(|&law| board.loaded.require(machine, &mut board.kernel, law));
+        arena
+            .state_laws
+            .iter()
+            .for_each(|&law| board.loaded.require(machine, &mut board.kernel, law));
         board
     }
 
@@ -39,23 +42,28 @@ impl Board {
         let (mut kernel, machine) = (Kernel::new(), &arena.machine);
         let numbers = if knows_numbers { machine.numbers.len() + machine.timers.len() } else { 0 };
         (0..numbers).for_each(|number| _ = kernel.number(machine.kind(number)));
-        let mut board = Self { kernel, loaded: Loaded::default(), knows_numbers, inputs: 0, laws: 0 };
+        let mut board =
+            Self { kernel, loaded: Loaded::default(), knows_numbers, inputs: 0, laws: 0 };
         board.catch_up(arena);
         board
     }
 
     pub fn catch_up(&mut self, arena: &Arena) {
         let (machine, kernel) = (&arena.machine, &mut self.kernel);
-        let new = machine.inputs.iter().zip(&arena.roles).skip(self.inputs).map(|(&(_, source), &role)| {
-            let literal = match source {
-                _ if !self.knows_numbers || role == Role::Output => kernel.variable(),
-                Source::Atom(atom) => kernel.bound(&machine.atoms[atom].1),
-                Source::Mark(timer, count) => kernel.bound(&Bound::at_least(machine.numbers.len() + timer, &count.into())),
-                _ => kernel.variable(),
-            };
-            kernel.want(literal);
-            literal
-        });
+        let new = machine.inputs.iter().zip(&arena.roles).skip(self.inputs).map(
+            |(&(_, source), &role)| {
+                let literal = match source {
+                    _ if !self.knows_numbers || role == Role::Output => kernel.variable(),
+                    Source::Atom(atom) => kernel.bound(&machine.atoms[atom].1),
+                    Source::Mark(timer, count) => {
+                        kernel.bound(&Bound::at_least(machine.numbers.len() + timer, &count.into()))
+                    }
+                    _ => kernel.variable(),
+                };
+                kernel.want(literal);
+                literal
+            },
+        );
         self.loaded.grow(machine, new);
         for &law in arena.output_laws[self.laws..].iter().filter(|_| !self.knows_numbers) {
             self.loaded.require(machine, kernel, law);
@@ -95,15 +103,27 @@ impl Board {
     }
 
     /// None if the inputs can all hold; otherwise some of them that cannot.
-    pub fn core(&mut self, switches: &[Lit], inputs: &[Wire]) -> Result<Option<Vec<Wire>>, Undecided> {
-        let assumed = Vec::from_iter(switches.iter().copied().chain(inputs.iter().map(|&wire| self.input(wire))));
+    pub fn core(
+        &mut self,
+        switches: &[Lit],
+        inputs: &[Wire],
+    ) -> Result<Option<Vec<Wire>>, Undecided> {
+        let assumed = Vec::from_iter(
+            switches.iter().copied().chain(inputs.iter().map(|&wire| self.input(wire))),
+        );
         let is_refuted = !self.solve(&assumed, &[])?;
         let core = rustc_hash::FxHashSet::from_iter(self.kernel.core());
-        Ok(is_refuted.then(|| inputs.iter().copied().filter(|&wire| core.contains(&self.input(wire))).collect()))
+        Ok(is_refuted.then(|| {
+            inputs.iter().copied().filter(|&wire| core.contains(&self.input(wire))).collect()
+        }))
     }
 
     /// Drops from a core what it can do without, trying the last first.
-    pub fn shrink(&mut self, switches: &[Lit], mut core: Vec<Wire>) -> Result<Vec<Wire>, Undecided> {
+    pub fn shrink(
+        &mut self,
+        switches: &[Lit],
+        mut core: Vec<Wire>,
+    ) -> Result<Vec<Wire>, Undecided> {
         for wire in core.clone().into_iter().rev() {
             let others = Vec::from_iter(core.iter().copied().filter(|&other| other != wire));
             if others.len() < core.len() {

@@ -47,7 +47,9 @@ impl Controller {
         let (parts, mut running) = (parts(game), Vec::new());
         for (done, part) in parts.iter().enumerate() {
             let budget = budget.clone().with_share(1.0 / (parts.len() - done) as f64);
-            let rules = || Rules::new(part.game(game.inputs), Handicapped::Controller, &Budget::unlimited());
+            let rules = || {
+                Rules::new(part.game(game.inputs), Handicapped::Controller, &Budget::unlimited())
+            };
             let (mut lost, mut memory) = (Vec::new(), None);
             if let Ok(mut losses) = Losses::new(rules()?, &budget) {
                 while losses.advance(TURN, &budget) == Ok(None) {}
@@ -56,14 +58,37 @@ impl Controller {
             }
             let Rules { machine, assumptions, requirements, .. } = rules()?;
             let mut state = State::initial(&machine);
-            let resting = || machine.numbers.iter().map(|number| Q::from(&number.var.resting_value())).collect();
+            let resting = || {
+                machine.numbers.iter().map(|number| Q::from(&number.var.resting_value())).collect()
+            };
             state.memory = memory.unwrap_or_else(resting).into();
             let (calm, mut stepper) = (Policy::calm(&machine), Stepper::new(machine));
-            let place = |formula| game.assumptions.iter().position(|other| other == formula).unwrap_or(0);
-            let assumptions = part.assumptions.iter().zip(assumptions).map(|(f, rule)| (place(f), stepper.literal(rule))).collect();
-            let requirements = part.members.iter().zip(requirements).map(|(&m, rule)| (m, stepper.literal(rule))).collect();
+            let place =
+                |formula| game.assumptions.iter().position(|other| other == formula).unwrap_or(0);
+            let assumptions = part
+                .assumptions
+                .iter()
+                .zip(assumptions)
+                .map(|(f, rule)| (place(f), stepper.literal(rule)))
+                .collect();
+            let requirements = part
+                .members
+                .iter()
+                .zip(requirements)
+                .map(|(&m, rule)| (m, stepper.literal(rule)))
+                .collect();
             let (last, pinned) = Default::default();
-            running.push(Running { assumptions, requirements, lost, stepper, calm, state, last, pinned, repeats: 0 });
+            running.push(Running {
+                assumptions,
+                requirements,
+                lost,
+                stepper,
+                calm,
+                state,
+                last,
+                pinned,
+                repeats: 0,
+            });
         }
         Ok(Self { parts: running, inputs: game.inputs.to_vec() })
     }
@@ -73,10 +98,14 @@ impl Controller {
         let results = self.parts.iter_mut().map(|part| part.step(&self.inputs, inputs));
         // Once an assumption has failed, the requirements are not to blame.
         let ends = Vec::from_iter(results.filter_map(Result::err));
-        if let Some(end) = ends.into_iter().min_by_key(|end| !matches!(end, DeadEnd::Assumptions(_))) {
+        if let Some(end) =
+            ends.into_iter().min_by_key(|end| !matches!(end, DeadEnd::Assumptions(_)))
+        {
             return Err(end);
         }
-        let value = |var: &Var| self.parts.iter().find_map(|part| part.last.stretch.value(&part.stepper.machine, var));
+        let value = |var: &Var| {
+            self.parts.iter().find_map(|part| part.last.stretch.value(&part.stepper.machine, var))
+        };
         Ok(outputs.iter().map(|var| value(var).unwrap_or_else(|| var.resting_value())).collect())
     }
 }
@@ -93,7 +122,8 @@ impl Running {
                 return Ok(());
             }
         }
-        let rules = Vec::from_iter(self.assumptions.iter().chain(&self.requirements).map(|rule| rule.1));
+        let rules =
+            Vec::from_iter(self.assumptions.iter().chain(&self.requirements).map(|rule| rule.1));
         let (mut preferred, switch) = (Vec::new(), self.stepper.kernel.variable());
         self.calm.prefer(&mut self.stepper, &self.last.stretch, &mut preferred);
         let required = [&pinned[..], &rules, &[switch]].concat();
@@ -118,7 +148,9 @@ impl Running {
 
     fn solve(&mut self, required: &[Lit], preferred: &[Lit]) -> Result<bool, DeadEnd> {
         let too_hard = || Undecided::Unsupported("one step's arithmetic is too hard".to_owned());
-        self.stepper.solve(&self.state, required, preferred).ok_or_else(|| DeadEnd::Undecided(too_hard()))
+        self.stepper
+            .solve(&self.state, required, preferred)
+            .ok_or_else(|| DeadEnd::Undecided(too_hard()))
     }
 
     fn pins(&mut self, machine: &Arc<Machine>, inputs: &[Var], values: &[Rational]) -> Vec<Lit> {
@@ -126,10 +158,17 @@ impl Running {
         for (var, value) in inputs.iter().zip(values) {
             for coded in machine.coded.iter().filter(|coded| coded.var == *var) {
                 let code = Q::from(&(value - var.bounds().unwrap_or_default().0)).to_steps();
-                pins.extend(coded.bits.iter().zip(0..).map(|(bit, place)| self.stepper.literal(bit.being(place < code))));
+                pins.extend(
+                    coded
+                        .bits
+                        .iter()
+                        .zip(0..)
+                        .map(|(bit, place)| self.stepper.literal(bit.being(place < code))),
+                );
             }
             if let Some(number) = machine.number(var) {
-                let sides = [Bound::at_least(number, &value.into()), Bound::at_most(number, value.into())];
+                let sides =
+                    [Bound::at_least(number, &value.into()), Bound::at_most(number, value.into())];
                 pins.extend(sides.map(|side| self.stepper.kernel.bound(&side)));
             }
         }
@@ -143,14 +182,20 @@ impl Running {
     /// Literals of which one must hold, for a step not to enter a lost cube as the last found does.
     fn way_round(&mut self, machine: &Machine, loss: usize) -> Vec<Lit> {
         let (Cube { latches, bounds }, stepper) = (&self.lost[loss], &mut self.stepper);
-        let mut wires = Vec::from_iter(latches.iter().map(|(&latch, &value)| machine.latches[latch].next.being(value)));
+        let mut wires = Vec::from_iter(
+            latches.iter().map(|(&latch, &value)| machine.latches[latch].next.being(value)),
+        );
         let mut literals = Vec::new();
         for bound in bounds {
-            let mut next = bound.renamed(|n| machine.numbers.get(n).and_then(|number| number.source).unwrap_or(n));
+            let mut next = bound
+                .renamed(|n| machine.numbers.get(n).and_then(|number| number.source).unwrap_or(n));
             for timer in bound.numbers().filter(|&number| number >= machine.numbers.len()) {
                 let counts = machine.timers[timer - machine.numbers.len()].counts;
                 wires.push(counts.being(stepper.holds(counts)));
-                next = next.with_value(timer, &self.state.value_after(machine, timer, stepper.holds(counts)));
+                next = next.with_value(
+                    timer,
+                    &self.state.value_after(machine, timer, stepper.holds(counts)),
+                );
             }
             literals.push(!stepper.kernel.bound(&next));
         }
@@ -159,14 +204,24 @@ impl Running {
     }
 
     fn dead_end(&mut self, pinned: &[Lit]) -> Result<DeadEnd, DeadEnd> {
-        let assumed = Vec::from_iter(pinned.iter().copied().chain(self.assumptions.iter().map(|rule| rule.1)));
+        let assumed = Vec::from_iter(
+            pinned.iter().copied().chain(self.assumptions.iter().map(|rule| rule.1)),
+        );
         let used = |this: &Self, rules: &[(usize, Lit)]| {
-            Vec::from_iter(rules.iter().filter(|rule| this.stepper.kernel.core().contains(&rule.1)).map(|rule| rule.0))
+            Vec::from_iter(
+                rules
+                    .iter()
+                    .filter(|rule| this.stepper.kernel.core().contains(&rule.1))
+                    .map(|rule| rule.0),
+            )
         };
         if !self.solve(&assumed, &[])? {
             return Ok(DeadEnd::Assumptions(used(self, &self.assumptions)));
         }
-        self.solve(&Vec::from_iter(assumed.into_iter().chain(self.requirements.iter().map(|rule| rule.1))), &[])?;
+        self.solve(
+            &Vec::from_iter(assumed.into_iter().chain(self.requirements.iter().map(|rule| rule.1))),
+            &[],
+        )?;
         Ok(DeadEnd::Requirements(used(self, &self.requirements)))
     }
 }

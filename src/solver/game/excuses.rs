@@ -26,15 +26,21 @@ pub struct Fairness {
 impl Excuses {
     fn add(&mut self, arena: &mut Arena, wire: Wire) {
         let inputs = arena.machine.circuit.support(wire).into_iter();
-        self.parts.push(Fairness { wire, choices: inputs.flat_map(|input| arena.choices(input)).collect() });
+        self.parts.push(Fairness {
+            wire,
+            choices: inputs.flat_map(|input| arena.choices(input)).collect(),
+        });
         self.wire = arena.machine.circuit.or(self.wire, !wire);
     }
 
     /// The parts that share a choice with these inputs, directly or through each other.
     pub fn bearing_on(&self, arena: &Arena, inputs: &[Wire]) -> Vec<usize> {
-        let mut choices = FxHashSet::from_iter(inputs.iter().flat_map(|&input| arena.choices(input)));
+        let mut choices =
+            FxHashSet::from_iter(inputs.iter().flat_map(|&input| arena.choices(input)));
         loop {
-            let parts = Vec::from_iter((0..self.parts.len()).filter(|&p| !self.parts[p].choices.is_disjoint(&choices)));
+            let parts = Vec::from_iter(
+                (0..self.parts.len()).filter(|&p| !self.parts[p].choices.is_disjoint(&choices)),
+            );
             let known = choices.len();
             choices.extend(parts.iter().flat_map(|&part| &self.parts[part].choices));
             if choices.len() == known {
@@ -69,7 +75,10 @@ pub fn excuses(arena: &mut Arena, budget: &Budget) -> Result<Excuses, Undecided>
             uncovered = finder.kernel.variable();
             continue;
         }
-        let (given, values) = ([finder.model(arena, Role::Input), state].concat(), finder.kernel.values(0..arena.machine.numbers.len()));
+        let (given, values) = (
+            [finder.model(arena, Role::Input), state].concat(),
+            finder.kernel.values(0..arena.machine.numbers.len()),
+        );
         let is_excused = breaker.literal(arena, excuses.wire);
         if let Some(core) = breaker.core(&[is_excused], &given)? {
             let core = breaker.shrink(&[is_excused], core)?;
@@ -78,11 +87,26 @@ pub fn excuses(arena: &mut Arena, budget: &Budget) -> Result<Excuses, Undecided>
             finder.forbid(arena, &[uncovered], &covered);
         } else {
             let circuit = &arena.machine.circuit;
-            let model = FxHashSet::from_iter(breaker.model(arena, Role::Output).into_iter().chain(given.clone()).filter(|w| !w.is_inverted()).map(Wire::gate));
+            let model = FxHashSet::from_iter(
+                breaker
+                    .model(arena, Role::Output)
+                    .into_iter()
+                    .chain(given.clone())
+                    .filter(|w| !w.is_inverted())
+                    .map(Wire::gate),
+            );
             let goals = [&[excuses.wire], &arena.output_laws[..]].concat();
-            let reads_numbers = circuit.support(excuses.wire).into_iter().any(|input| arena.is_tied(input));
-            let needed = circuit.justify(if reads_numbers { &goals } else { &goals[..1] }, |gate| model.contains(&gate));
-            finder.forbid(arena, &[safe], &Vec::from_iter(given.into_iter().filter(|wire| needed[wire.index()])));
+            let reads_numbers =
+                circuit.support(excuses.wire).into_iter().any(|input| arena.is_tied(input));
+            let needed = circuit
+                .justify(if reads_numbers { &goals } else { &goals[..1] }, |gate| {
+                    model.contains(&gate)
+                });
+            finder.forbid(
+                arena,
+                &[safe],
+                &Vec::from_iter(given.into_iter().filter(|wire| needed[wire.index()])),
+            );
         }
     }
 }

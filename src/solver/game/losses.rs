@@ -58,33 +58,61 @@ impl Losses {
         let rules = Arc::new(rules);
         let mut arena = Arena::new(rules.clone())?;
         let excuses = excuses(&mut arena, budget)?;
-        let (mut seeker, mut responder) = (Board::for_environment(&arena), Board::for_controller(&arena));
+        let (mut seeker, mut responder) =
+            (Board::for_environment(&arena), Board::for_controller(&arena));
         let switches = Vec::from_iter(rules.requirements.iter().map(|&rule| {
             let switch = responder.kernel.variable();
             responder.forbid(&arena, &[switch], &[!excuses.wire, !rule]);
             switch
         }));
         let machine = &rules.machine;
-        let mut initial = Vec::from_iter(machine.latches.iter().map(|latch| !seeker.input(latch.now)));
+        let mut initial =
+            Vec::from_iter(machine.latches.iter().map(|latch| !seeker.input(latch.now)));
         for (number, timer) in (machine.numbers.len()..).zip(&machine.timers) {
             let start = Q::from(if timer.starts_full { machine.full_count() } else { 0 });
-            initial.extend([Bound::at_least(number, &start), Bound::at_most(number, start)].map(|b| seeker.kernel.bound(&b)));
+            initial.extend(
+                [Bound::at_least(number, &start), Bound::at_most(number, start)]
+                    .map(|b| seeker.kernel.bound(&b)),
+            );
         }
         let loses = !arena.machine.circuit.all(rules.requirements.iter().copied());
-        let (leaper, is_open) = (Leaper::new(rules.clone(), &arena.assumed, &excuses), seeker.kernel.variable());
+        let (leaper, is_open) =
+            (Leaper::new(rules.clone(), &arena.assumed, &excuses), seeker.kernel.variable());
         let reach = Reach::new(&rules);
         let (losses, other_reasons, lawful) = (Vec::new(), Vec::new(), (Wire::TRUE, 0));
-        Ok(Self { rules, excuses, losses, arena, leaper, reach, seeker, other_reasons, responder, switches, loses, lawful, initial, is_open })
+        Ok(Self {
+            rules,
+            excuses,
+            losses,
+            arena,
+            leaper,
+            reach,
+            seeker,
+            other_reasons,
+            responder,
+            switches,
+            loses,
+            lawful,
+            initial,
+            is_open,
+        })
     }
 
     pub fn work(&self) -> u64 {
-        self.seeker.kernel.work() + self.responder.kernel.work() + self.leaper.work() + self.reach.work()
+        self.seeker.kernel.work()
+            + self.responder.kernel.work()
+            + self.leaper.work()
+            + self.reach.work()
     }
 
     pub fn is_excused(&mut self) -> Result<bool, Undecided> {
         for cube in &self.excuses.cubes {
             let wires = self.arena.now(cube)?.into_iter();
-            let assumed = Vec::from_iter(wires.map(|wire| self.seeker.literal(&self.arena, wire)).chain(self.initial.clone()));
+            let assumed = Vec::from_iter(
+                wires
+                    .map(|wire| self.seeker.literal(&self.arena, wire))
+                    .chain(self.initial.clone()),
+            );
             if self.seeker.solve(&assumed, &[])? {
                 return Ok(true);
             }
@@ -93,15 +121,27 @@ impl Losses {
     }
 
     /// Does about this much work, and gives the answer if there is one by then.
-    pub fn advance(&mut self, work: u64, budget: &Budget) -> Result<Option<Realizability>, Undecided> {
+    pub fn advance(
+        &mut self,
+        work: u64,
+        budget: &Budget,
+    ) -> Result<Option<Realizability>, Undecided> {
         let end = self.work() + work;
         while self.work() < end {
-            budget.check_holding(3 * (self.seeker.kernel.bytes() + self.responder.kernel.bytes()))?;
+            budget
+                .check_holding(3 * (self.seeker.kernel.bytes() + self.responder.kernel.bytes()))?;
             if !self.seek()? {
-                tracing::trace!(losses = self.losses.len(), atoms = self.arena.machine.atoms.len(), work = self.work(), "won");
+                tracing::trace!(
+                    losses = self.losses.len(),
+                    atoms = self.arena.machine.atoms.len(),
+                    work = self.work(),
+                    "won"
+                );
                 return Ok(Some(Realizability::Realizable));
             }
-            let given = [Role::Input, Role::State].map(|role| self.seeker.model(&self.arena, role)).concat();
+            let given = [Role::Input, Role::State]
+                .map(|role| self.seeker.model(&self.arena, role))
+                .concat();
             if !self.learn_reasons(&given)? {
                 self.learn_loss(&given)?;
                 if self.start()?.is_none() {
@@ -122,10 +162,13 @@ impl Losses {
 
     /// The requirements of the losses that hold the first state for some parameters.
     fn culprits(&mut self) -> Result<Vec<usize>, Undecided> {
-        let (mut culprits, has_parameters) = (std::collections::BTreeSet::new(), self.rules.machine.has_parameters());
+        let (mut culprits, has_parameters) =
+            (std::collections::BTreeSet::new(), self.rules.machine.has_parameters());
         for loss in &self.losses {
             let wires = self.arena.now(&loss.situation.cube)?.into_iter();
-            let assumed = Vec::from_iter(self.initial.iter().copied().chain(wires.map(|wire| self.seeker.input(wire))));
+            let assumed = Vec::from_iter(
+                self.initial.iter().copied().chain(wires.map(|wire| self.seeker.input(wire))),
+            );
             if self.seeker.solve(&assumed, &[])? {
                 culprits.extend(&loss.uses);
                 if !has_parameters {
@@ -140,14 +183,19 @@ impl Losses {
     fn seek(&mut self) -> Result<bool, Undecided> {
         let (arena, seeker) = (&mut self.arena, &mut self.seeker);
         let laws = arena.output_laws[self.lawful.1..].iter().copied();
-        self.lawful = (arena.machine.circuit.all([self.lawful.0].into_iter().chain(laws)), arena.output_laws.len());
+        self.lawful = (
+            arena.machine.circuit.all([self.lawful.0].into_iter().chain(laws)),
+            arena.output_laws.len(),
+        );
         let fails = arena.machine.circuit.and(!self.excuses.wire, self.loses);
         let goes_wrong = arena.machine.circuit.or(fails, !self.lawful.0);
-        let [.., goes_wrong] = [self.loses, self.lawful.0, goes_wrong].map(|wire| seeker.literal(arena, wire));
+        let [.., goes_wrong] =
+            [self.loses, self.lawful.0, goes_wrong].map(|wire| seeker.literal(arena, wire));
         for &bit in &arena.outputs[self.other_reasons.len()..] {
             self.other_reasons.push(seeker.input(bit));
         }
-        let assumed = self.other_reasons.iter().map(|&other| !other).chain([self.is_open, goes_wrong]);
+        let assumed =
+            self.other_reasons.iter().map(|&other| !other).chain([self.is_open, goes_wrong]);
         seeker.solve(&Vec::from_iter(assumed), &self.initial[..self.rules.machine.latches.len()])
     }
 
@@ -155,44 +203,74 @@ impl Losses {
     fn learn_reasons(&mut self, given: &[Wire]) -> Result<bool, Undecided> {
         let (arena, responder) = (&self.arena, &mut self.responder);
         responder.catch_up(arena);
-        let assumed = Vec::from_iter(self.switches.iter().copied().chain(given.iter().map(|&wire| responder.input(wire))));
-        if !responder.solve(&assumed, &Vec::from_iter(arena.outputs.iter().map(|&bit| !responder.input(bit))))? {
+        let assumed = Vec::from_iter(
+            self.switches.iter().copied().chain(given.iter().map(|&wire| responder.input(wire))),
+        );
+        if !responder.solve(
+            &assumed,
+            &Vec::from_iter(arena.outputs.iter().map(|&bit| !responder.input(bit))),
+        )? {
             return Ok(false);
         }
-        let answer = Vec::from_iter(arena.outputs.iter().map(|&bit| bit.being(responder.holds(bit))));
-        let missed = (0..answer.len()).filter(|&place| !answer[place].is_inverted() && !self.seeker.holds(answer[place]));
+        let answer =
+            Vec::from_iter(arena.outputs.iter().map(|&bit| bit.being(responder.holds(bit))));
+        let missed = (0..answer.len())
+            .filter(|&place| !answer[place].is_inverted() && !self.seeker.holds(answer[place]));
         for place in Vec::from_iter(missed.take(MOST_REASONS_AT_ONCE)) {
             let switches = [&[!responder.input(answer[place])], &self.switches[..]].concat();
-            let reason = responder.core(&switches, &[&answer[..place], given].concat())?.unwrap_or_default();
+            let reason =
+                responder.core(&switches, &[&answer[..place], given].concat())?.unwrap_or_default();
             let reason = responder.shrink(&switches, reason)?;
-            let (kernel_literals, bit) = (Vec::from_iter(reason.iter().map(|&wire| self.seeker.input(wire))), self.seeker.input(answer[place]));
+            let (kernel_literals, bit) = (
+                Vec::from_iter(reason.iter().map(|&wire| self.seeker.input(wire))),
+                self.seeker.input(answer[place]),
+            );
             let kernel = &mut self.seeker.kernel;
             let (applies, other) = (kernel.all(&kernel_literals), kernel.variable());
             kernel.add(&[!applies, bit]);
-            kernel.add(&[!std::mem::replace(&mut self.other_reasons[place], other), applies, other]);
+            kernel.add(&[
+                !std::mem::replace(&mut self.other_reasons[place], other),
+                applies,
+                other,
+            ]);
         }
         Ok(true)
     }
 
     fn learn_loss(&mut self, given: &[Wire]) -> Result<(), Undecided> {
         let values = self.seeker.kernel.values(0..self.rules.machine.numbers.len());
-        let switches = [&self.switches[..], &[self.responder.literal(&self.arena, !self.excuses.wire)]].concat();
+        let switches =
+            [&self.switches[..], &[self.responder.literal(&self.arena, !self.excuses.wire)]]
+                .concat();
         let core = self.responder.core(&switches, given)?.unwrap_or_default();
         let mut core = self.responder.shrink(&switches, core)?;
         self.responder.core(&switches, &core)?;
-        let uses = (0..self.switches.len()).filter(|&r| self.responder.kernel.core().contains(&self.switches[r]));
+        let uses = (0..self.switches.len())
+            .filter(|&r| self.responder.kernel.core().contains(&self.switches[r]));
         let uses = uses.collect();
         // In a state that is no excuse, the other inputs can keep their assumptions somehow.
         let bearing = self.excuses.bearing_on(&self.arena, &core);
-        let is_fair = self.arena.machine.circuit.all(bearing.iter().map(|&part| self.excuses.parts[part].wire));
+        let is_fair = self
+            .arena
+            .machine
+            .circuit
+            .all(bearing.iter().map(|&part| self.excuses.parts[part].wire));
         let is_unfair = [!self.responder.literal(&self.arena, is_fair)];
-        let fairness = self.responder.core(&is_unfair, &[&core[..], given].concat())?.unwrap_or_default();
-        let needed = Vec::from_iter(is_unfair.into_iter().chain(core.iter().map(|&wire| self.responder.input(wire))));
+        let fairness =
+            self.responder.core(&is_unfair, &[&core[..], given].concat())?.unwrap_or_default();
+        let needed = Vec::from_iter(
+            is_unfair.into_iter().chain(core.iter().map(|&wire| self.responder.input(wire))),
+        );
         let fairness = Vec::from_iter(fairness.into_iter().filter(|wire| !core.contains(wire)));
         core.extend(self.responder.shrink(&needed, fairness)?);
-        let loss = Loss { uses, situation: self.arena.situation(&core, |number| values[number].clone())? };
+        let loss =
+            Loss { uses, situation: self.arena.situation(&core, |number| values[number].clone())? };
         if let Some(unreached) = self.reach.rule_out(&loss.situation.cube) {
-            tracing::trace!("DBG unreached {} {}", self.rules.machine.dbg(&loss.situation.cube), unreached.len());
+            tracing::trace!(
+                "DBG unreached {} {}",
+                self.rules.machine.dbg(&loss.situation.cube),
+                unreached.len()
+            );
             for cube in unreached {
                 let wires = self.arena.now(&cube)?;
                 self.seeker.forbid(&self.arena, &[], &wires);
@@ -201,13 +279,25 @@ impl Losses {
             return Ok(());
         }
         let last_own = self.rules.machine.circuit.size();
-        let state = given.iter().copied().filter(|&wire| wire.gate() < last_own && self.arena.role(wire) == Role::State);
+        let state = given
+            .iter()
+            .copied()
+            .filter(|&wire| wire.gate() < last_own && self.arena.role(wire) == Role::State);
         let example = self.arena.situation(&Vec::from_iter(state), |_| Q::ZERO)?.cube;
         let wider = self.leaper.add_and_widen(&loss, &bearing, example, &self.losses);
         wider.iter().for_each(|wider| self.leaper.add(wider));
-        tracing::trace!("DBG {} | {:?} => {}", self.rules.machine.dbg(&loss.situation.cube), loss.uses, wider.as_ref().map_or("-".into(), |w| self.rules.machine.dbg(&w.situation.cube)));
-        let is_covered = wider.as_ref().is_some_and(|wider| loss.situation.cube.is_within(&wider.situation.cube));
-        for (loss, is_covered) in [(loss, is_covered)].into_iter().chain(wider.map(|wider| (wider, false))) {
+        tracing::trace!(
+            "DBG {} | {:?} => {}",
+            self.rules.machine.dbg(&loss.situation.cube),
+            loss.uses,
+            wider.as_ref().map_or("-".into(), |w| self.rules.machine.dbg(&w.situation.cube))
+        );
+        let is_covered = wider
+            .as_ref()
+            .is_some_and(|wider| loss.situation.cube.is_within(&wider.situation.cube));
+        for (loss, is_covered) in
+            [(loss, is_covered)].into_iter().chain(wider.map(|wider| (wider, false)))
+        {
             if !is_covered {
                 self.avoid(&loss.situation.cube, &loss.uses)?;
             }

@@ -33,7 +33,9 @@ pub fn realize(game: Game, budget: &Budget) -> Result<Realizability, Undecided> 
     };
     for members in [members, Vec::from_iter(0..game.requirements.len())] {
         let requirements = &select(game.requirements, &members);
-        if let (Realizability::Unrealizable(core), _) = solve(Game { requirements, ..game }, Handicapped::Environment, budget)? {
+        if let (Realizability::Unrealizable(core), _) =
+            solve(Game { requirements, ..game }, Handicapped::Environment, budget)?
+        {
             return Ok(Realizability::Unrealizable(select(&members, &core)));
         }
     }
@@ -42,10 +44,15 @@ pub fn realize(game: Game, budget: &Budget) -> Result<Realizability, Undecided> 
 }
 
 /// Also says whether the handicap made no difference.
-fn solve(game: Game, handicapped: Handicapped, budget: &Budget) -> Result<(Realizability, bool), Undecided> {
+fn solve(
+    game: Game,
+    handicapped: Handicapped,
+    budget: &Budget,
+) -> Result<(Realizability, bool), Undecided> {
     let (mut open, mut is_exact, mut failure) = (Vec::new(), true, None);
     for part in parts(game) {
-        let mut losses = Losses::new(Rules::new(part.game(game.inputs), handicapped, budget)?, budget)?;
+        let mut losses =
+            Losses::new(Rules::new(part.game(game.inputs), handicapped, budget)?, budget)?;
         is_exact &= losses.rules.is_exact;
         if losses.is_excused()? {
             return Ok((Realizability::Excused, is_exact));

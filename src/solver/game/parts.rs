@@ -24,25 +24,44 @@ impl Part {
 pub fn parts(game: Game) -> Vec<Part> {
     let inputs = FxHashSet::from_iter(game.inputs);
     let groups = split(game.assumptions, &Vec::from_iter(0..game.assumptions.len()));
-    let vars = |group: &[usize]| Vec::from_iter(group.iter().flat_map(|&member| game.assumptions[member].vars()));
-    let group_of: FxHashMap<&Var, usize> =
-        groups.iter().enumerate().flat_map(|(index, group)| vars(group).into_iter().map(move |var| (var, index))).collect();
-    let an_output = Vec::from_iter(groups.iter().map(|group| vars(group).into_iter().find(|var| !inputs.contains(var))));
+    let vars = |group: &[usize]| {
+        Vec::from_iter(group.iter().flat_map(|&member| game.assumptions[member].vars()))
+    };
+    let group_of: FxHashMap<&Var, usize> = groups
+        .iter()
+        .enumerate()
+        .flat_map(|(index, group)| vars(group).into_iter().map(move |var| (var, index)))
+        .collect();
+    let an_output = Vec::from_iter(
+        groups.iter().map(|group| vars(group).into_iter().find(|var| !inputs.contains(var))),
+    );
     let mut partition = Partition::new();
     for formula in game.requirements {
         let read = formula.vars().iter().filter_map(|var| an_output[*group_of.get(var)?]);
         partition.add(formula.vars().iter().filter(|var| !inputs.contains(var)).chain(read));
     }
     let mut is_used = vec![false; groups.len()];
-    let mut parts = Vec::from_iter(partition.groups(&Vec::from_iter(0..game.requirements.len())).into_iter().map(|members| {
-        let requirements = select(game.requirements, &members);
-        let related = requirements.iter().flat_map(Formula::vars).filter_map(|var| group_of.get(var).copied());
-        let related = std::collections::BTreeSet::from_iter(related);
-        related.iter().for_each(|&group| is_used[group] = true);
-        let assumptions = related.into_iter().flat_map(|group| select(game.assumptions, &groups[group])).collect();
-        Part { members, assumptions, requirements }
-    }));
+    let mut parts = Vec::from_iter(
+        partition.groups(&Vec::from_iter(0..game.requirements.len())).into_iter().map(|members| {
+            let requirements = select(game.requirements, &members);
+            let related = requirements
+                .iter()
+                .flat_map(Formula::vars)
+                .filter_map(|var| group_of.get(var).copied());
+            let related = std::collections::BTreeSet::from_iter(related);
+            related.iter().for_each(|&group| is_used[group] = true);
+            let assumptions = related
+                .into_iter()
+                .flat_map(|group| select(game.assumptions, &groups[group]))
+                .collect();
+            Part { members, assumptions, requirements }
+        }),
+    );
     let unused = groups.iter().zip(is_used).filter(|(_, is_used)| !is_used);
-    parts.extend(unused.map(|(group, _)| Part { members: Vec::new(), assumptions: select(game.assumptions, group), requirements: Vec::new() }));
+    parts.extend(unused.map(|(group, _)| Part {
+        members: Vec::new(),
+        assumptions: select(game.assumptions, group),
+        requirements: Vec::new(),
+    }));
     parts
 }

@@ -46,7 +46,8 @@ pub fn defeat(game: Game, budget: &Budget) -> Result<Defeat, Undecided> {
         budget.check_holding(walker.bytes())?;
         if let Some(signal) = walker.advance(TURN) {
             let mut evaluator = Evaluator::new(&signal);
-            let is_fair = signal.is_well_formed() && game.assumptions.iter().all(|f| evaluator.holds(f));
+            let is_fair =
+                signal.is_well_formed() && game.assumptions.iter().all(|f| evaluator.holds(f));
             return if is_fair { Ok(Defeat { signal, step, clash }) } else { Err(lost()) };
         }
     }
@@ -64,15 +65,19 @@ struct Play<'a> {
 impl<'a> Play<'a> {
     fn new(losses: &'a Losses, machine: Arc<Machine>) -> Self {
         let (mut state, calm) = (State::initial(&machine), Policy::calm(&machine));
-        state.memory = machine.numbers.iter().map(|number| Q::from(&number.var.resting_value())).collect();
+        state.memory =
+            machine.numbers.iter().map(|number| Q::from(&number.var.resting_value())).collect();
         let mut stepper = Stepper::new(machine);
-        let requirements = losses.rules.requirements.iter().map(|&rule| stepper.literal(rule)).collect();
+        let requirements =
+            losses.rules.requirements.iter().map(|&rule| stepper.literal(rule)).collect();
         Self { losses: &losses.losses, stepper, requirements, calm, state, stretches: Vec::new() }
     }
 
     /// The earliest loss that holds the state, which is the nearest to the end.
     fn rank(&self, state: &State) -> Option<usize> {
-        self.losses.iter().position(|loss| loss.situation.cube.contains(&self.stepper.machine, state))
+        self.losses
+            .iter()
+            .position(|loss| loss.situation.cube.contains(&self.stepper.machine, state))
     }
 
     /// What a loss asks of the inputs in a state.
@@ -80,7 +85,9 @@ impl<'a> Play<'a> {
         let machine = &self.stepper.machine;
         let with_timers = |bound: &Bound| {
             let timers = bound.numbers().filter(|&number| number >= machine.numbers.len());
-            timers.fold(bound.clone(), |bound, timer| bound.with_value(timer, &state.value(machine, timer)))
+            timers.fold(bound.clone(), |bound, timer| {
+                bound.with_value(timer, &state.value(machine, timer))
+            })
         };
         loss.situation.bounds.iter().map(with_timers).collect()
     }
@@ -88,21 +95,30 @@ impl<'a> Play<'a> {
     /// Plays one stretch. Gives the clash if it was the last.
     fn step(&mut self) -> Option<Option<Vec<usize>>> {
         let (machine, rank) = (self.stepper.machine.clone(), self.rank(&self.state)?);
-        let (loss, before) = (&self.losses[rank], self.stretches.last().cloned().unwrap_or_default());
+        let (loss, before) =
+            (&self.losses[rank], self.stretches.last().cloned().unwrap_or_default());
         let bounds = self.bounds(loss, &self.state);
-        let mut inputs = Vec::from_iter(loss.situation.bits.iter().map(|&bit| self.stepper.literal(bit)));
+        let mut inputs =
+            Vec::from_iter(loss.situation.bits.iter().map(|&bit| self.stepper.literal(bit)));
         inputs.extend(bounds.iter().map(|bound| self.stepper.kernel.bound(bound)));
         let mut preferred = self.requirements.clone();
         self.calm.prefer(&mut self.stepper, &before, &mut preferred);
         let mut clash = None;
-        if !self.stepper.solve(&self.state, &[&inputs[..], &self.requirements].concat(), &preferred)? {
+        if !self.stepper.solve(
+            &self.state,
+            &[&inputs[..], &self.requirements].concat(),
+            &preferred,
+        )? {
             let core = self.stepper.kernel.core();
-            clash = Some(Vec::from_iter((0..self.requirements.len()).filter(|&r| core.contains(&self.requirements[r]))));
+            clash = Some(Vec::from_iter(
+                (0..self.requirements.len()).filter(|&r| core.contains(&self.requirements[r])),
+            ));
             self.stepper.solve(&self.state, &inputs, &preferred)?.then_some(())?;
         }
         let mut found = self.stepper.found();
         let longest = found.longest(&machine, &self.state, &before);
-        let (mut steps, mut most) = (1, if clash.is_some() || longest >= FOREVER - 1 { 1 } else { longest });
+        let (mut steps, mut most) =
+            (1, if clash.is_some() || longest >= FOREVER - 1 { 1 } else { longest });
         while steps < most {
             // The same inputs serve for as long as the same loss is the earliest.
             let tried = steps + (most - steps + 1) / 2;

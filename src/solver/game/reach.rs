@@ -24,7 +24,13 @@ impl Reach {
         let mut machine = Machine::clone(&rules.machine);
         machine.rules = [&rules.assumptions[..], &rules.requirements].concat();
         let machine = Arc::new(machine);
-        Self { frames: Frames::new(machine.clone(), true), machine, excluded: Vec::new(), questions: 0, earlier_work: 0 }
+        Self {
+            frames: Frames::new(machine.clone(), true),
+            machine,
+            excluded: Vec::new(),
+            questions: 0,
+            earlier_work: 0,
+        }
     }
 
     pub fn work(&self) -> u64 {
@@ -41,10 +47,12 @@ impl Reach {
     pub fn rule_out(&mut self, cube: &Cube) -> Option<Vec<Cube>> {
         self.questions += 1;
         if self.questions.is_multiple_of(QUESTIONS) {
-            (self.earlier_work, self.frames) = (self.work(), Frames::new(self.machine.clone(), true));
+            (self.earlier_work, self.frames) =
+                (self.work(), Frames::new(self.machine.clone(), true));
             self.excluded.iter().for_each(|cube| self.frames.exclude(cube.clone()));
         }
-        let is_proved = self.frames.aim(cube.clone()) && self.frames.advance(EFFORT) == Some(Outcome::Proved);
+        let is_proved =
+            self.frames.aim(cube.clone()) && self.frames.advance(EFFORT) == Some(Outcome::Proved);
         let invariant = is_proved.then(|| self.frames.invariant())?;
         invariant.iter().for_each(|cube| self.exclude(cube));
         Some(invariant)

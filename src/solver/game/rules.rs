@@ -56,10 +56,13 @@ impl Rules {
         for (index, &root) in normal.roots.iter().enumerate() {
             budget.check()?;
             let is_required = index >= game.assumptions.len();
-            let (choices, promises) = (builder.machine.choices.len(), builder.machine.promises.len());
+            let (choices, promises) =
+                (builder.machine.choices.len(), builder.machine.promises.len());
             let mut asked = builder.watched_rules(root);
             let machine = &mut builder.machine;
-            let endless = Vec::from_iter(machine.promises[promises..].iter().filter(|p| p.is_endless).map(|p| p.open));
+            let endless = Vec::from_iter(
+                machine.promises[promises..].iter().filter(|p| p.is_endless).map(|p| p.open),
+            );
             let has_choices = machine.choices.len() > choices;
             is_exact &= !has_choices && endless.is_empty();
             if is_required == (handicapped == Handicapped::Controller) {
@@ -71,7 +74,9 @@ impl Rules {
             } else if has_choices {
                 asked.clear();
             }
-            controlled.extend(machine.choices[choices..].iter().filter(|_| is_required).map(|c| c.gate()));
+            controlled.extend(
+                machine.choices[choices..].iter().filter(|_| is_required).map(|c| c.gate()),
+            );
             rules.push(machine.circuit.all(asked));
         }
         let mut machine = builder.machine;
@@ -79,10 +84,24 @@ impl Rules {
         let outputs = machine.coded.iter().filter(|coded| !inputs.contains(&coded.var));
         controlled.extend(outputs.flat_map(|coded| &coded.bits).map(|bit| bit.gate()));
         let queues = machine.inputs.iter().filter(|input| matches!(input.1, Source::Queue(_)));
-        controlled.extend(queues.filter(|_| handicapped == Handicapped::Environment).map(|input| input.0.gate()));
-        let is_output = machine.numbers.iter().map(|n| n.source.is_none() && !inputs.contains(&n.var)).collect();
-        let (requirements, is_exact) = (rules.split_off(game.assumptions.len()), is_exact && machine.is_exact);
-        Ok(Self { machine: machine.into(), assumptions: rules, requirements, controlled, is_output, is_exact })
+        controlled.extend(
+            queues.filter(|_| handicapped == Handicapped::Environment).map(|input| input.0.gate()),
+        );
+        let is_output = machine
+            .numbers
+            .iter()
+            .map(|n| n.source.is_none() && !inputs.contains(&n.var))
+            .collect();
+        let (requirements, is_exact) =
+            (rules.split_off(game.assumptions.len()), is_exact && machine.is_exact);
+        Ok(Self {
+            machine: machine.into(),
+            assumptions: rules,
+            requirements,
+            controlled,
+            is_output,
+            is_exact,
+        })
     }
 
     /// Whether a number or a timer belongs to the state.

@@ -59,7 +59,11 @@ impl Bound {
     }
 
     pub fn plus(&self, number: usize, factor: Q) -> Self {
-        Self::new(self.sum.iter().cloned().chain([(number, factor)]), self.limit.clone(), self.is_strict)
+        Self::new(
+            self.sum.iter().cloned().chain([(number, factor)]),
+            self.limit.clone(),
+            self.is_strict,
+        )
     }
 
     pub fn with_value(&self, number: usize, value: &Q) -> Self {

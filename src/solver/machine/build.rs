@@ -47,7 +47,11 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// One whose formulas leave no choice, where that can be had.
-    pub fn for_game(normal: &'a Normal, longest_chain: Step, is_designed: &dyn Fn(&Var) -> bool) -> Self {
+    pub fn for_game(
+        normal: &'a Normal,
+        longest_chain: Step,
+        is_designed: &dyn Fn(&Var) -> bool,
+    ) -> Self {
         Self { may_pick: false, ..Self::new(normal, Delays::Finite(longest_chain), is_designed) }
     }
 
@@ -63,7 +67,7 @@ impl<'a> Builder<'a> {
             normal,
             delays,
             signals: Signals::new(&normal.atoms, delays != Delays::Queued, is_designed),
- may_pick: delays != Delays::Queued,
+            may_pick: delays != Delays::Queued,
             machine: Machine::empty(),
             looks_ahead,
             uses: Vec::new(),
@@ -92,22 +96,32 @@ impl<'a> Builder<'a> {
         let normal = self.normal;
         let conjuncts = if let Shape::And(parts) = &normal[root] { &parts[..] } else { &[root] };
         let leaves_choice = |id: &Id| match &normal[*id] {
-            Shape::Or(parts) => parts.iter().filter(|part| self.looks_ahead[part.index()]).count() > 1,
-            Shape::Eventually(.., end) | Shape::Until(.., [_, end]) | Shape::Release(.., [end, _]) => self.looks_ahead[end.index()],
+            Shape::Or(parts) => {
+                parts.iter().filter(|part| self.looks_ahead[part.index()]).count() > 1
+            }
+            Shape::Eventually(.., end)
+            | Shape::Until(.., [_, end])
+            | Shape::Release(.., [end, _]) => self.looks_ahead[end.index()],
             _ => false,
         };
         let (mut plain, mut monitors) = (Vec::new(), Vec::new());
         for &conjunct in conjuncts {
             let below = normal.below(conjunct);
-            let looks_both_ways = |id: &Id| normal[*id].window().0 < 0 && normal[*id].operands().iter().any(|part| self.looks_ahead[part.index()]);
-            let is_monitored = below.iter().any(leaves_choice) && !below.iter().any(looks_both_ways);
+            let looks_both_ways = |id: &Id| {
+                normal[*id].window().0 < 0
+                    && normal[*id].operands().iter().any(|part| self.looks_ahead[part.index()])
+            };
+            let is_monitored =
+                below.iter().any(leaves_choice) && !below.iter().any(looks_both_ways);
             match is_monitored.then(|| transitions(normal, conjunct, &self.looks_ahead)).flatten() {
                 Some(monitor) => monitors.push(monitor),
                 None => plain.push(conjunct),
             }
         }
         let mut rules = self.rules(&plain);
-        rules.extend(monitors.into_iter().map(|(transitions, residues)| self.monitor(transitions, residues)));
+        rules.extend(
+            monitors.into_iter().map(|(transitions, residues)| self.monitor(transitions, residues)),
+        );
         rules
     }
 
@@ -117,7 +131,8 @@ impl<'a> Builder<'a> {
         let (first, mut is_violated) = (self.machine.first(), Wire::FALSE);
         states[0].1 = self.machine.circuit.or(states[0].1, first);
         for Transition { from, guard, to } in transitions {
-            let guard = Vec::from_iter(guard.into_iter().map(|(id, truth)| self.truth(id).being(truth)));
+            let guard =
+                Vec::from_iter(guard.into_iter().map(|(id, truth)| self.truth(id).being(truth)));
             let Machine { circuit, latches, .. } = &mut self.machine;
             let is_taken = circuit.all(guard.into_iter().chain([states[from].1]));
             let target = to.map_or(&mut is_violated, |to| &mut latches[states[to].0].next);
@@ -356,7 +371,11 @@ impl<'a> Builder<'a> {
         if steps <= longest_chain {
             return (0..steps).fold(wire, |wire, _| self.machine.previous(wire));
         }
-        if self.delays == Delays::Queued { self.queued(wire, steps) } else { self.loosely_delayed(wire, steps) }
+        if self.delays == Delays::Queued {
+            self.queued(wire, steps)
+        } else {
+            self.loosely_delayed(wire, steps)
+        }
     }
 
     fn queued(&mut self, wire: Wire, steps: Step) -> Wire {

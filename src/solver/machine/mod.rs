@@ -14,10 +14,10 @@ mod state;
 mod stepper;
 
 pub use build::{Builder, Delays};
-pub use signals::LONGEST_MEMORY;
 pub use load::Loaded;
 pub use parts::{Machine, Source};
 pub use path::{Stretch, signal};
 pub use prepare::normalised;
+pub use signals::LONGEST_MEMORY;
 pub use state::State;
 pub use stepper::{Move, Obstacle, Stepper};

@@ -123,7 +123,7 @@ impl Machine {
             promises: Vec::new(),
             landmarks: Vec::new(),
             is_exact: true,
- counts_on: false,
+            counts_on: false,
             known_latches: FxHashMap::default(),
             known_sinces: FxHashMap::default(),
             known_timers: FxHashMap::default(),
@@ -280,12 +280,41 @@ impl Machine {
     pub fn is_law(&self, bound: &Bound) -> bool {
         let [(number, _)] = bound.sum[..] else { return bound.sum.is_empty() };
         match self.numbers.get(number).map(|number| number.var.bounds()) {
-            Some(range) => range.is_some_and(|(lo, hi)| [lo, hi].iter().all(|end| bound.holds(|_| end.into()))),
+            Some(range) => {
+                range.is_some_and(|(lo, hi)| [lo, hi].iter().all(|end| bound.holds(|_| end.into())))
+            }
             None => !bound.sum[0].1.is_positive() && bound.holds(|_| Q::ZERO),
         }
     }
 
-    pub fn dbg(&self, c: &crate::solver::prove::Cube) -> String { let m=self; let mut s=String::new(); for (l,v) in &c.latches { s+=&format!("{}l{l} ",if *v {""} else {"!"}); } for b in &c.bounds { s+="["; for (n,k) in &b.sum { s+=&format!("{}{} ",if *k==Q::ONE {"".into()} else if *k==(-1).into() {"-".into()} else {format!("{}*",k.exact())}, m.numbers.get(*n).map_or(format!("t{}",n.wrapping_sub(m.numbers.len())),|x|x.var.name.clone())); } s+=&format!("<={}] ",b.limit.exact()); } s } // DBG
+    pub fn dbg(&self, c: &crate::solver::prove::Cube) -> String {
+        let m = self;
+        let mut s = String::new();
+        for (l, v) in &c.latches {
+            s += &format!("{}l{l} ", if *v { "" } else { "!" });
+        }
+        for b in &c.bounds {
+            s += "[";
+            for (n, k) in &b.sum {
+                s += &format!(
+                    "{}{} ",
+                    if *k == Q::ONE {
+                        "".into()
+                    } else if *k == (-1).into() {
+                        "-".into()
+                    } else {
+                        format!("{}*", k.exact())
+                    },
+                    m.numbers.get(*n).map_or(
+                        format!("t{}", n.wrapping_sub(m.numbers.len())),
+                        |x| x.var.name.clone()
+                    )
+                );
+            }
+            s += &format!("<={}] ", b.limit.exact());
+        }
+        s
+    } // DBG
     /// Whether it keeps a number from one step to the next.
     pub fn remembers_numbers(&self) -> bool {
         self.numbers.iter().any(|number| number.source.is_some())

@@ -41,7 +41,8 @@ impl Stretch {
     /// At its first step. None for a signal that the machine does not read.
     pub fn value(&self, machine: &Machine, var: &Var) -> Option<Rational> {
         let coded = machine.coded.iter().position(|coded| coded.var == *var);
-        let coded = coded.map(|index| var.bounds().unwrap_or_default().0 + Rational::from(self.codes[index]));
+        let coded = coded
+            .map(|index| var.bounds().unwrap_or_default().0 + Rational::from(self.codes[index]));
         coded.or_else(|| Some(self.values[machine.number(var)?].exact()))
     }
 
@@ -69,7 +70,11 @@ pub fn signal(machine: &Machine, stretches: &[&Stretch], loop_start: usize) -> S
         track.looped(cycle)
     };
     let mut signal = Signal::default();
-    for (index, number) in machine.numbers.iter().enumerate().filter(|(index, n)| machine.number(&n.var) == Some(*index))
+    for (index, number) in machine
+        .numbers
+        .iter()
+        .enumerate()
+        .filter(|(index, n)| machine.number(&n.var) == Some(*index))
     {
         let line =
             |stretch: &Stretch| (stretch.values[index].exact(), stretch.slopes[index].exact());

@@ -32,21 +32,30 @@ enum Stop {
 
 /// The transitions between residues, of which 0 is the first, and their number. None if there are
 /// too many, or if something is awaited with no deadline.
-pub fn transitions(normal: &Normal, root: Id, looks_ahead: &[bool]) -> Option<(Vec<Transition>, usize)> {
+pub fn transitions(
+    normal: &Normal,
+    root: Id,
+    looks_ahead: &[bool],
+) -> Option<(Vec<Transition>, usize)> {
     let mut residues = IndexSet::from([Ways::from([BTreeSet::from([(root, 0)])])]);
     let (mut found, mut from) = (Vec::new(), 0);
     while let Some(residue) = residues.get_index(from).cloned() {
         let mut guards = vec![BTreeMap::new()];
         while let Some(guard) = guards.pop() {
             let step = Reading { normal, looks_ahead, guard: &guard };
-            let ways = residue.iter().map(|way| joined(true, way.iter().map(|&(id, age)| step.owes(id, age))));
+            let ways = residue
+                .iter()
+                .map(|way| joined(true, way.iter().map(|&(id, age)| step.owes(id, age))));
             match joined(false, ways) {
                 Ok(left) => {
                     let to = (!left.is_empty()).then(|| residues.insert_full(left).0);
                     found.push(Transition { from, guard, to });
                 }
                 Err(Stop::Needs(id)) => {
-                    guards.extend([true, false].map(|truth| guard.clone().into_iter().chain([(id, truth)]).collect()));
+                    guards.extend(
+                        [true, false]
+                            .map(|truth| guard.clone().into_iter().chain([(id, truth)]).collect()),
+                    );
                 }
                 Err(Stop::TooLarge) => return None,
             }
@@ -72,7 +81,8 @@ impl Reading<'_> {
         let (waits, [left, right]) = match self.normal[id] {
             _ if id == Id::TRUE || id == Id::FALSE => return joined(id == Id::TRUE, []),
             _ if !self.looks_ahead[id.index()] => {
-                let truth = self.guard.get(&id).copied().or(self.guard.get(&!id).map(|truth| !truth));
+                let truth =
+                    self.guard.get(&id).copied().or(self.guard.get(&!id).map(|truth| !truth));
                 return joined(truth.ok_or(Stop::Needs(id))?, []);
             }
             Shape::And(ref parts) => return joined(true, parts.iter().map(|&part| of(part))),
@@ -107,7 +117,8 @@ fn joined(is_all: bool, parts: impl IntoIterator<Item = Result<Ways, Stop>>) -> 
             true => ways.iter().flat_map(|a| part.iter().map(move |b| a | b)).collect(),
             false => &ways | &part,
         };
-        let is_least = |way: &&BTreeSet<_>| !all.iter().any(|other| other != *way && other.is_subset(way));
+        let is_least =
+            |way: &&BTreeSet<_>| !all.iter().any(|other| other != *way && other.is_subset(way));
         ways = all.iter().filter(is_least).cloned().collect();
         if ways.len() > MOST_WAYS {
             return Err(Stop::TooLarge);

@@ -29,19 +29,23 @@ pub struct Signals<'a> {
 
 impl<'a> Signals<'a> {
     pub fn new(atoms: &'a Atoms, is_lenient: bool, is_designed: &dyn Fn(&Var) -> bool) -> Self {
-        let designed = Vec::from_iter(atoms.reads.iter().map(|read| read.var.clone()).filter(is_designed));
+        let designed =
+            Vec::from_iter(atoms.reads.iter().map(|read| read.var.clone()).filter(is_designed));
         let mut is_coded = vec![true; atoms.linked.len()];
         for form in &atoms.forms {
             let mut reads = form.sum.iter().map(|(read, _)| &atoms.reads[*read]);
             let cases = reads.try_fold(1, |cases: Step, read| {
-                Some(cases * values(&read.var)?).filter(|&cases| cases <= MOST_CASES && !is_designed(&read.var))
+                Some(cases * values(&read.var)?)
+                    .filter(|&cases| cases <= MOST_CASES && !is_designed(&read.var))
             });
             is_coded[form.component] &= cases.is_some();
         }
         Self {
             atoms,
             is_coded,
-            is_lenient, designed, bits: FxHashMap::default(),
+            is_lenient,
+            designed,
+            bits: FxHashMap::default(),
             numbers: FxHashMap::default(),
         }
     }
@@ -61,7 +65,8 @@ impl<'a> Signals<'a> {
             at_most(&Vec::from_iter(terms), &Q::from(&cut.value), machine)
         } else {
             // Until there are enough steps to look back on, a read stops at step 0.
-            let ages = terms.clone().map(|(read, _)| -read.offset).filter(|&age| age <= LONGEST_MEMORY);
+            let ages =
+                terms.clone().map(|(read, _)| -read.offset).filter(|&age| age <= LONGEST_MEMORY);
             let (mut atom, mut is_late_enough) = (Wire::FALSE, Wire::TRUE);
             for time in 0..=ages.max().unwrap_or(0) {
                 let reads = terms.clone().map(|(Read { var, offset }, factor)| {
@@ -69,7 +74,8 @@ impl<'a> Signals<'a> {
                     (self.number(machine, var, age), factor)
                 });
                 let bound = Bound::new(reads, Q::from(&cut.value), !cut.inclusive);
-                is_late_enough = if time == 0 { Wire::TRUE } else { machine.previous(is_late_enough) };
+                is_late_enough =
+                    if time == 0 { Wire::TRUE } else { machine.previous(is_late_enough) };
                 let now = machine.atom(bound);
                 atom = machine.circuit.select(is_late_enough, now, atom);
             }
@@ -98,8 +104,11 @@ impl<'a> Signals<'a> {
             self.bits(machine, var, 0)
         } else {
             let (now, later) = (self.bits(machine, var, 0), self.bits(machine, var, age - 1));
-            let (first, kept) = (machine.first(), Vec::from_iter(later.iter().map(|&bit| machine.previous(bit))));
-            machine.invariants.extend(kept.windows(2).map(|pair| machine.circuit.or(pair[0], !pair[1])));
+            let (first, kept) =
+                (machine.first(), Vec::from_iter(later.iter().map(|&bit| machine.previous(bit))));
+            machine
+                .invariants
+                .extend(kept.windows(2).map(|pair| machine.circuit.or(pair[0], !pair[1])));
             let earlier = now.into_iter().zip(later).map(|(now, later)| {
                 let remembered = machine.previous(later);
                 machine.circuit.select(first, now, remembered)
@@ -137,7 +146,8 @@ impl<'a> Signals<'a> {
             number
         };
         self.numbers.insert((var.clone(), age), number);
-        if age == 0 && var.fixed && !self.designed.contains(var) || is_forgotten && !self.is_lenient {
+        if age == 0 && var.fixed && !self.designed.contains(var) || is_forgotten && !self.is_lenient
+        {
             let before = self.number(machine, var, 1);
             let (first, is_kept) = (machine.first(), machine.equal(number, before));
             machine.laws.push(machine.circuit.or(first, is_kept));

@@ -30,7 +30,11 @@ impl State {
             timers: machine
                 .timers
                 .iter()
-                .map(|t| if t.starts_full { machine.full_count().min(machine.ceiling(t)) } else { 0 })
+                .map(
+                    |t| {
+                        if t.starts_full { machine.full_count().min(machine.ceiling(t)) } else { 0 }
+                    },
+                )
                 .collect(),
             queues: vec![Contents::default(); machine.queues.len()].into(),
             memory: [].into(),
@@ -48,7 +52,8 @@ impl State {
     /// Of a timer, one step later.
     pub fn value_after(&self, machine: &Machine, number: usize, counts: bool) -> Q {
         let timer = number - machine.numbers.len();
-        if counts { machine.ceiling(&machine.timers[timer]).min(self.timers[timer] + 1) } else { 0 }.into()
+        if counts { machine.ceiling(&machine.timers[timer]).min(self.timers[timer] + 1) } else { 0 }
+            .into()
     }
 
     /// The value of an input that the state decides.

@@ -171,7 +171,8 @@ impl Move {
     /// Turns one step into the next of its kind, and gives the state after that.
     pub fn repeat_again(&mut self, machine: &Machine, state: &State) -> State {
         self.stretch.steps = 2;
-        self.stretch.values = (0..machine.numbers.len()).map(|number| self.stretch.last_value(number)).collect();
+        self.stretch.values =
+            (0..machine.numbers.len()).map(|number| self.stretch.last_value(number)).collect();
         self.repeat(machine, state, 1)
     }
 

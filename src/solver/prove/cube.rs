@@ -22,14 +22,23 @@ impl Cube {
 
     /// Whether each of its states is plainly one of the other's.
     pub fn is_within(&self, other: &Self) -> bool {
-        let implies = |tight: &Bound, loose: &Bound| tight == loose || tight.sum == loose.sum && tight.limit < loose.limit;
+        let implies = |tight: &Bound, loose: &Bound| {
+            tight == loose || tight.sum == loose.sum && tight.limit < loose.limit
+        };
         let is_sum_of_two = |loose: &Bound| {
-            let parts = loose.sum.iter().map(|term| self.bounds.iter().find(|bound| bound.sum == [term.clone()]));
-            let limits = parts.map(|part| part.map(|part| &part.limit)).try_fold(Q::ZERO, |sum, limit| Some(&sum + limit?));
+            let parts = loose
+                .sum
+                .iter()
+                .map(|term| self.bounds.iter().find(|bound| bound.sum == [term.clone()]));
+            let limits = parts
+                .map(|part| part.map(|part| &part.limit))
+                .try_fold(Q::ZERO, |sum, limit| Some(&sum + limit?));
             limits.is_some_and(|limit| limit <= loose.limit && !loose.is_strict)
         };
         other.latches.iter().all(|(latch, value)| self.latches.get(latch) == Some(value))
-            && other.bounds.iter().all(|loose| self.bounds.iter().any(|tight| implies(tight, loose)) || is_sum_of_two(loose))
+            && other.bounds.iter().all(|loose| {
+                self.bounds.iter().any(|tight| implies(tight, loose)) || is_sum_of_two(loose)
+            })
     }
 }
 
@@ -245,7 +254,7 @@ impl<'a> Grounds<'a> {
             |n| timers.contains(&n) || n < numbers && machine.numbers[n].source.is_some();
         let mut bounds = project(bounds, is_state, |variable| self.is_whole(variable))?;
         bounds.retain(|bound| !machine.is_law(bound));
-Some(bounds)
+        Some(bounds)
     }
 }
 

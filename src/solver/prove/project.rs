@@ -49,7 +49,8 @@ fn without_redundant(mut bounds: Vec<Bound>) -> Vec<Bound> {
         return bounds;
     }
     let mut kernel = Kernel::new();
-    (0..=bounds.iter().flat_map(Bound::numbers).max().unwrap_or(0)).for_each(|_| _ = kernel.number(Kind::Real));
+    (0..=bounds.iter().flat_map(Bound::numbers).max().unwrap_or(0))
+        .for_each(|_| _ = kernel.number(Kind::Real));
     let mut literals = Vec::from_iter(bounds.iter().map(|bound| kernel.bound(bound)));
     for place in (0..bounds.len()).rev() {
         literals[place] = !literals[place];

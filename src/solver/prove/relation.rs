@@ -115,7 +115,7 @@ impl Relation {
         for bound in cube.bounds {
             let index = self.bounds.get_index_of(&bound).unwrap_or_else(|| {
                 let next = self.primed(&bound);
-let is_late = bound.numbers().all(|number| self.start(number).is_some())
+                let is_late = bound.numbers().all(|number| self.start(number).is_some())
                     && !bound.holds(|number| self.start(number).unwrap_or(Q::ZERO));
                 let [now, next] = [&bound, &next].map(|bound| self.kernel.bound(bound));
                 self.bounds.insert_full(bound, Sides { now, next, is_late }).0

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Formula, Var};
-use crate::solver::game::Realizability;
 use crate::signal::Signal;
+use crate::solver::game::Realizability;
 
 /// In formulas and changes of value, for each of a cache's two generations.
 const CACHE_WEIGHT: usize = 100_000;

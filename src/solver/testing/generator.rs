@@ -27,8 +27,8 @@ pub struct Generator {
     /// Whether intervals may have no end. All else then keeps to what `endless` can decide.
     pub endless: bool,
     /// Whether an inner interval may have no end, too.
-pub may_not_end: bool,
-pub under_past: bool,
+    pub may_not_end: bool,
+    pub under_past: bool,
 }
 
 impl Generator {
@@ -40,7 +40,8 @@ impl Generator {
             numbers: seed.is_multiple_of(3),
             extended: false,
             endless: false,
-            may_not_end: true, under_past: false,
+            may_not_end: true,
+            under_past: false,
         }
     }
 
@@ -185,7 +186,7 @@ impl Generator {
         let hi = self.rng.i64(0..=most);
         let lo = if self.rng.bool() { 0 } else { self.rng.i64(0..=hi) };
         let may_not_end = self.endless && (self.may_not_end || self.under_past);
-Interval::new(lo, if may_not_end && self.rng.u8(..3) == 0 { FOREVER } else { hi })
+        Interval::new(lo, if may_not_end && self.rng.u8(..3) == 0 { FOREVER } else { hi })
     }
 
     fn atom(&mut self) -> Formula {

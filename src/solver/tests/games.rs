@@ -81,10 +81,9 @@ fn realize(text: &str) -> Realizability {
 
 #[test]
 fn a_deadline_within_a_hold_is_found_to_the_step() {
-    for (deadline, expected) in [
-        (1_000_000, Realizability::Realizable),
-        (999_999, Realizability::Unrealizable(vec![0, 1])),
-    ] {
+    for (deadline, expected) in
+        [(1_000_000, Realizability::Realizable), (999_999, Realizability::Unrealizable(vec![0, 1]))]
+    {
         let answer = realize(&format!(
             "input stop, go: bool
              output motor: bool

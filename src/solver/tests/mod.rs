@@ -3,8 +3,8 @@
 mod cases;
 mod endless;
 mod engines;
-mod reduced;
 mod games;
+mod reduced;
 mod reuse;
 
 use super::search::Verdict;

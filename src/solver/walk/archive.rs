@@ -60,8 +60,13 @@ pub struct Archive {
 
 impl Archive {
     pub fn new(root: Node, features: usize) -> Self {
-        let mut archive =
-            Self { nodes: vec![root], stages: IndexMap::default(), phases: IndexMap::default(), features, needed: 1 };
+        let mut archive = Self {
+            nodes: vec![root],
+            stages: IndexMap::default(),
+            phases: IndexMap::default(),
+            features,
+            needed: 1,
+        };
         // No promise is open or closed before the first step.
         archive.phase(vec![true; features + 1], Vec::new(), 0);
         archive.note(0, Q::ZERO);
@@ -69,13 +74,21 @@ impl Archive {
     }
 
     pub fn phase(&mut self, open: Vec<bool>, met: Vec<bool>, from: usize) -> usize {
-        let depth = self.phases.get_index(from).map_or(0, |(_, phase)| self.stages[phase.stage].depth + 1);
+        let depth =
+            self.phases.get_index(from).map_or(0, |(_, phase)| self.stages[phase.stage].depth + 1);
         let entry = self.stages.entry(open);
         let (stage, count) = (entry.index(), met.iter().filter(|&&is_met| is_met).count() as u32);
         entry.or_insert(Stage { depth, visits: 0 });
         let entry = self.phases.entry((stage, met));
         let (index, places) = (entry.index(), self.features);
-        entry.or_insert_with(|| Phase { places: vec![None; places], finds: Vec::new(), frontier: 0, stage, met: count, visits: 0 });
+        entry.or_insert_with(|| Phase {
+            places: vec![None; places],
+            finds: Vec::new(),
+            frontier: 0,
+            stage,
+            met: count,
+            visits: 0,
+        });
         index
     }
 
@@ -119,12 +132,22 @@ impl Archive {
 
     /// A node that has seldom been set out from, in a phase that is far along.
     pub fn promising(&mut self, rng: &mut Rng) -> usize {
-        let wear = |visits: u32, merit: u32| (u64::from(visits) + 1) * (1 << 20) / (u64::from(merit) + 1).pow(2);
+        let wear = |visits: u32, merit: u32| {
+            (u64::from(visits) + 1) * (1 << 20) / (u64::from(merit) + 1).pow(2)
+        };
         let stages = self.stages.values_mut().enumerate();
-        let Some((index, stage)) = stages.min_by_key(|(_, stage)| wear(stage.visits, stage.depth)) else { return 0 };
+        let Some((index, stage)) = stages.min_by_key(|(_, stage)| wear(stage.visits, stage.depth))
+        else {
+            return 0;
+        };
         stage.visits += 1;
-        let phases = self.phases.values_mut().filter(|phase| phase.stage == index && !phase.finds.is_empty());
-        let Some(phase) = phases.min_by_key(|phase| wear(phase.visits, phase.met)) else { return 0 };
+        let phases = self
+            .phases
+            .values_mut()
+            .filter(|phase| phase.stage == index && !phase.finds.is_empty());
+        let Some(phase) = phases.min_by_key(|phase| wear(phase.visits, phase.met)) else {
+            return 0;
+        };
         let drawn = (0..4).map(|_| rng.usize(..phase.finds.len()));
         let least_tried = drawn.min_by_key(|&place| phase.finds[place].visits).unwrap_or(0);
         let find = &mut phase.finds[if rng.u8(..4) == 0 { phase.frontier } else { least_tried }];

@@ -87,14 +87,23 @@ impl Walker {
             let kept = promise.kept.filter(|_| promise.is_single);
             kept.map_or(Vec::new(), |kept| machine.circuit.conjuncts(kept, MOST_CONDITIONS))
         }));
-        landmarks.iter().copied().chain(kept).chain(conditions.concat()).for_each(|wire| _ = stepper.literal(wire));
+        landmarks
+            .iter()
+            .copied()
+            .chain(kept)
+            .chain(conditions.concat())
+            .for_each(|wire| _ = stepper.literal(wire));
         let archive = new_archive(&machine, &landmarks, start, prefix.last());
         let walk = Walk::new(0, Policy::calm(&machine), &machine);
         let (rng, life) = (Rng::with_seed(0), FIRST_LIFE);
         Self {
             stepper,
             machine,
-            landmarks, conditions, prefix, archive, rng,
+            landmarks,
+            conditions,
+            prefix,
+            archive,
+            rng,
             walk,
             overhead: 0,
             life,
@@ -143,8 +152,13 @@ impl Walker {
         let (is_settled, time, old_phase) =
             (!open.contains(&true), before.time + steps, before.phase);
         let old_stages = self.archive.stages();
-        let awaited = machine.promises.iter().zip(&self.conditions).filter(|(p, _)| self.stepper.holds(p.open));
-        let met = awaited.flat_map(|(_, conditions)| conditions).map(|&wire| self.stepper.holds(wire));
+        let awaited = machine
+            .promises
+            .iter()
+            .zip(&self.conditions)
+            .filter(|(p, _)| self.stepper.holds(p.open));
+        let met =
+            awaited.flat_map(|(_, conditions)| conditions).map(|&wire| self.stepper.holds(wire));
         let phase = self.archive.phase(open, met.take(MOST_CONDITIONS).collect(), old_phase);
         let is_new_stage = !self.archive.is_same_stage(phase, old_phase);
         let policy = self.walk.policy.clone();
@@ -162,7 +176,8 @@ impl Walker {
         let walk = &mut self.walk;
         // A walk that is on its way to a goal may be slower than others were.
         let idleness = if std::mem::take(&mut walk.is_on_its_way) { 1 } else { STEPS_ON_THE_WAY };
-        (walk.steps, walk.idle_steps) = (walk.steps + 1, if is_new { 0 } else { walk.idle_steps + idleness });
+        (walk.steps, walk.idle_steps) =
+            (walk.steps + 1, if is_new { 0 } else { walk.idle_steps + idleness });
         if is_new_stage && self.rng.u8(..3) < 1 + u8::from(is_settled) {
             walk.policy = Arc::new(Policy::calm(&machine));
             walk.restlessness = 0.0;
@@ -195,9 +210,13 @@ impl Walker {
             self.walk.policy.prefer(&mut self.stepper, stretch, &mut preferred);
             self.overhead += preferred.len() as u64 / 2;
             self.stepper.solve(state, &[], &preferred).filter(|&is_possible| is_possible)?;
-            let missed = hurried.iter().find(|&&p| is_goal(p) && self.stepper.holds(machine.promises[p].open));
-            let goal = missed.filter(|_| attempt < 3 && self.walk.reasons).and_then(|&p| self.next_aim(p));
-            let curiosity = self.walk.policy.curiosity.filter(|&wire| attempt < 3 && !self.stepper.holds(wire));
+            let missed = hurried
+                .iter()
+                .find(|&&p| is_goal(p) && self.stepper.holds(machine.promises[p].open));
+            let goal =
+                missed.filter(|_| attempt < 3 && self.walk.reasons).and_then(|&p| self.next_aim(p));
+            let curiosity =
+                self.walk.policy.curiosity.filter(|&wire| attempt < 3 && !self.stepper.holds(wire));
             if !curiosity.map(Wish::Wire).or(goal).is_some_and(|goal| self.reason(goal)) {
                 break;
             }
@@ -245,7 +264,10 @@ impl Walker {
                 (Some(known), _) => chain.push(known),
                 (None, Some(new)) => {
                     let place = if self.rng.u8(..4) == 0 { agenda.len() } else { 0 };
-                    let (policy, helper) = (Arc::make_mut(&mut self.walk.policy), new.helper(&self.machine, &mut self.rng));
+                    let (policy, helper) = (
+                        Arc::make_mut(&mut self.walk.policy),
+                        new.helper(&self.machine, &mut self.rng),
+                    );
                     helper.into_iter().chain([new]).for_each(|wish| policy.wish(wish, place));
                     return true;
                 }
@@ -280,12 +302,27 @@ impl Walker {
         let (mut way, before) = (way.clone(), &self.archive.nodes[parent]);
         let steps = some_of(way.stretch.steps, &mut self.rng);
         let (state, time) = (way.repeat(&self.machine, &before.state, steps), before.time + steps);
-        let timers = self.machine.inputs.iter().filter(|input| state.decides(input.1) != end.decides(input.1));
-        let remedies = timers.filter_map(|&(_, source)| Wish::against(Obstacle::Input(source, end.decides(source)?), &self.machine));
-        if let Some(remedy) = self.rng.choice(Vec::from_iter(remedies)).filter(|_| self.rng.u8(..3) > 0) {
+        let timers = self
+            .machine
+            .inputs
+            .iter()
+            .filter(|input| state.decides(input.1) != end.decides(input.1));
+        let remedies = timers.filter_map(|&(_, source)| {
+            Wish::against(Obstacle::Input(source, end.decides(source)?), &self.machine)
+        });
+        if let Some(remedy) =
+            self.rng.choice(Vec::from_iter(remedies)).filter(|_| self.rng.u8(..3) > 0)
+        {
             policy.wish(remedy, 0);
         }
-        self.archive.nodes.push(Node { parent, way, state, time, policy: policy.clone().into(), phase });
+        self.archive.nodes.push(Node {
+            parent,
+            way,
+            state,
+            time,
+            policy: policy.clone().into(),
+            phase,
+        });
         self.archive.nodes.len() - 1
     }
 
@@ -297,7 +334,8 @@ impl Walker {
     fn note_features(&mut self, is_settled: bool) -> bool {
         let node = &self.archive.nodes[self.walk.node];
         let counts = node.state.timers.iter().map(|&count| Q::from(count));
-        let values = (0..self.machine.numbers.len()).map(|number| node.way.stretch.last_value(number));
+        let values =
+            (0..self.machine.numbers.len()).map(|number| node.way.stretch.last_value(number));
         // Once only the loop is missing, a number that goes ever further is no progress.
         let extremes = values.flat_map(|value| [-&value, value]).filter(|_| !is_settled);
         let records = Vec::from_iter(counts.chain(extremes));
@@ -326,8 +364,16 @@ impl Walker {
 
     fn signal(&self, loop_start: usize) -> Signal {
         let path = self.archive.path(self.walk.node);
-        let stretches = Vec::from_iter(self.prefix.iter().chain(path.iter().map(|&node| &self.archive.nodes[node].way.stretch)));
-        machine::signal(&self.machine, &stretches, self.prefix.len() + path.partition_point(|&node| node <= loop_start))
+        let stretches = Vec::from_iter(
+            self.prefix
+                .iter()
+                .chain(path.iter().map(|&node| &self.archive.nodes[node].way.stretch)),
+        );
+        machine::signal(
+            &self.machine,
+            &stretches,
+            self.prefix.len() + path.partition_point(|&node| node <= loop_start),
+        )
     }
 
     /// Goes back from a dead end, with a wish against one of its causes.
@@ -352,7 +398,12 @@ impl Walker {
         if self.work() > self.end_of_life {
             self.life += self.life / 2;
             self.end_of_life = self.work() + self.life;
-            self.archive = new_archive(&self.machine, &self.landmarks, self.archive.nodes[0].state.clone(), self.prefix.last());
+            self.archive = new_archive(
+                &self.machine,
+                &self.landmarks,
+                self.archive.nodes[0].state.clone(),
+                self.prefix.last(),
+            );
         }
         self.archive.prune();
         let (node, rng) = (self.archive.promising(&mut self.rng), &mut self.rng);
@@ -390,7 +441,12 @@ impl Walk {
     }
 }
 
-fn new_archive(machine: &Machine, landmarks: &[Wire], state: State, last: Option<&Stretch>) -> Archive {
+fn new_archive(
+    machine: &Machine,
+    landmarks: &[Wire],
+    state: State,
+    last: Option<&Stretch>,
+) -> Archive {
     let (mut way, policy) = (Move::default(), Arc::new(Policy::calm(machine)));
     way.stretch = last.cloned().unwrap_or_default();
     let root = Node { parent: 0, way, state, time: 0, policy, phase: 0 };

@@ -53,7 +53,9 @@ impl Wish {
             }
             Obstacle::Input(Source::Free | Source::Atom(_), _) => return None,
             Obstacle::Memory(mut number, is_up) => {
-                while let Some(source) = machine.numbers[number].source.filter(|&source| source != number) {
+                while let Some(source) =
+                    machine.numbers[number].source.filter(|&source| source != number)
+                {
                     number = source;
                 }
                 return Some(Self::Push(number, is_up));
@@ -65,10 +67,16 @@ impl Wish {
     /// At times, a push of another number that one of the atoms ties to this one's.
     pub fn helper(self, machine: &Machine, rng: &mut Rng) -> Option<Self> {
         let Self::Push(number, is_up) = self else { return None };
-        let tied = machine.atoms.iter().filter_map(|(_, bound)| Some((bound, bound.factor(number)?)));
+        let tied =
+            machine.atoms.iter().filter_map(|(_, bound)| Some((bound, bound.factor(number)?)));
         let others = tied.flat_map(|(bound, own)| {
-            let others = bound.sum.iter().filter(|term| machine.numbers[term.0].var != machine.numbers[number].var);
-            others.map(move |(other, k)| Obstacle::Memory(*other, is_up == (k.is_positive() != own.is_positive())))
+            let others = bound
+                .sum
+                .iter()
+                .filter(|term| machine.numbers[term.0].var != machine.numbers[number].var);
+            others.map(move |(other, k)| {
+                Obstacle::Memory(*other, is_up == (k.is_positive() != own.is_positive()))
+            })
         });
         Self::against(rng.choice(Vec::from_iter(others)).filter(|_| rng.bool())?, machine)
     }
@@ -117,8 +125,9 @@ impl Policy {
         match rng.u8(..16) {
             0 | 1 if !machine.coded.is_empty() => {
                 let bits = &machine.coded[rng.usize(..machine.coded.len())].bits;
- let bit = rng.choice(bits);
-                bit.into_iter().for_each(|bit| self.wish(Wish::Wire(bit.being(rng.u8(..4) > 0)), 0));
+                let bit = rng.choice(bits);
+                bit.into_iter()
+                    .for_each(|bit| self.wish(Wish::Wire(bit.being(rng.u8(..4) > 0)), 0));
             }
             0..=4 if !landmarks.is_empty() => {
                 let wire = landmarks[rng.usize(..landmarks.len())].being(rng.bool());

@@ -45,7 +45,8 @@ fn check_keeps_its_verdict_and_adds_realizability() {
 fn the_defeating_inputs_lead_a_simulation_to_its_dead_end() {
     let late = format!("{LAMP}assumption Early {{ always[0, 4] not away }}");
     let folder = Folder::with(&[("a.stlr", &late)]);
-    let marks = folder.run("witness a.stlr --defeat --format json").exits(0).json()["marks"].clone();
+    let marks =
+        folder.run("witness a.stlr --defeat --format json").exits(0).json()["marks"].clone();
     assert_eq!(marks, json!([{"event": "no way out", "time": 5}]));
     folder.write("in.csv", folder.run("witness a.stlr --defeat --format csv").exits(0).stdout);
     let run = folder.run("simulate a.stlr in.csv").exits(1);
