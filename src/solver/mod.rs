@@ -34,7 +34,6 @@ mod walk;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use budget::{Budget, Undecided};
-pub use conflict::Conflict;
 pub use engine::{export, inspect};
 pub use game::{Controller, DeadEnd, Defeat, Game, Realizability};
 pub use groups::split;

@@ -78,7 +78,7 @@ impl<'a> Play<'a> {
             self.spec.clock().at(self.step),
             self.other_controllers(solver, &FOR_A_DETAIL.of(budget)),
         );
-        Shown { example, scope: Scope::All, unfired: None, caption }
+        Shown { example, scope: Scope::All, unfired: None, brief: caption.clone(), caption }
     }
 
     /// Whether these very inputs defeat every controller, or each needs inputs of its own.
