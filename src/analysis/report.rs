@@ -2,10 +2,12 @@
 
 use super::code;
 use super::conflict::Conflict;
+use super::example::Example;
 use super::open::{Open, notes};
 use super::unrealizable::{Choice, Realizable, Unrealizable};
 use crate::solver::Undecided;
-use crate::spec::{Diagnostic, Spec};
+use crate::spec::{Diagnostic, FileId, Place, Spec};
+use crate::syntax::Span;
 
 /// How far a stage has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,8 +103,29 @@ impl Report {
         if self.conflicts.is_empty() { &self.unrealizable } else { &[] }
     }
 
+    /// None while that is unknown or beside the point.
+    pub fn is_realizable(&self) -> Option<bool> {
+        match self.realizable.filter(|_| self.conflicts.is_empty())? {
+            Realizable::Yes => (self.verdict == Verdict::Consistent).then_some(true),
+            Realizable::No => Some(false),
+            Realizable::Unknown => None,
+        }
+    }
+
     pub fn defeat_of(&self, block: usize) -> Option<&Unrealizable> {
         self.defeats().iter().find(|set| set.members.contains(&block))
+    }
+
+    /// The member of an unrealizable set whose clashing text has this offset of the root file.
+    pub fn defeated_at(&self, offset: usize) -> Option<usize> {
+        let mut places = self.defeats().iter().flat_map(|set| &set.places);
+        Some(places.find(|(_, at)| at.file == FileId::ROOT && at.span.touches(offset))?.0)
+    }
+
+    /// The choice that is left for the output whose declaration has this span of the root file.
+    pub fn choice_at(&self, span: Span) -> Option<&Example> {
+        let here = Place { file: FileId::ROOT, span };
+        Some(&self.choices.iter().find(|choice| choice.place == here)?.picture)
     }
 
     /// The members of each conflict, and of each unrealizable set with its assumptions.

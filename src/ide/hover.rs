@@ -14,13 +14,6 @@ use super::vocabulary::word_for;
 /// Of a definition's text, beyond which the reader is better served by going there.
 const LONGEST_QUOTE: usize = 400;
 
-/// What VS Code's hover holds before it scrolls.
-const HOVER_PIXELS: f64 = 242.0;
-const LINE_PIXELS: usize = 19;
-const GAP_PIXELS: usize = 8;
-const COLUMNS: usize = 98;
-const MOST_LINES: usize = 2;
-
 pub struct Hover {
     pub span: Span,
     /// The first is a heading.
@@ -49,40 +42,6 @@ pub fn hover(spec: &Spec, offset: usize) -> Option<Hover> {
         (None, _) if token.is_some_and(|(_, token)| token.kind.is_comment()) => None,
         (None, _) => Some(Hover { span, parts: of_block(spec, &spec.blocks[block?]), block }),
     }
-}
-
-/// The words that go above a block's example in a hover that is as low as VS Code's, and the
-/// pixels that they leave for the picture. The caption names the block, so the heading goes.
-pub fn above_a_picture(
-    parts: Vec<Part>,
-    answer: Option<String>,
-    caption: String,
-    links: Vec<(&'static str, String)>,
-) -> (Vec<Part>, f64) {
-    let mut words = answer.unwrap_or_default();
-    let (mut paragraphs, mut readings) = (Vec::new(), Vec::new());
-    for part in parts {
-        match part {
-            Part::Paragraph(text) => paragraphs.push(text),
-            Part::Bullet(text) => readings.push(text),
-            _ => {}
-        }
-    }
-    // A reading of only some of the formulas would mislead.
-    for text in paragraphs.into_iter().chain([readings.join(" ")]) {
-        if words.len() + text.len() > (MOST_LINES + usize::from(words.is_empty())) * COLUMNS {
-            break;
-        }
-        words = format!("{words} {text}").trim().to_owned();
-    }
-    let labels: usize = links.iter().map(|(label, _)| label.len() + 3).sum();
-    let height = |length: usize| {
-        (length.div_ceil(COLUMNS) * LINE_PIXELS + length.min(1) * GAP_PIXELS) as f64
-    };
-    let room =
-        HOVER_PIXELS - height(words.chars().count()) - height(caption.chars().count() + labels);
-    let words = (!words.is_empty()).then_some(Part::Paragraph(words));
-    (words.into_iter().chain([Part::Linked(caption, links)]).collect(), room)
 }
 
 fn of_block(spec: &Spec, block: &Block) -> Vec<Part> {

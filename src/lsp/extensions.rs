@@ -27,8 +27,8 @@ pub struct Status {
     pub done: bool,
     /// How many questions were given up.
     pub undecided: usize,
-    /// Whether the file is consistent, and yet no controller can meet it.
-    pub unrealizable: bool,
+    /// Whether a controller can meet the file. None until that is known, and while it has a conflict.
+    pub realizable: Option<bool>,
 }
 
 impl Notification for Status {

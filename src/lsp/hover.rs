@@ -23,21 +23,22 @@ pub async fn hover(
     position: Position,
     theme: Theme,
 ) -> jsonrpc::Result<Option<Hover>> {
-    let found =
-        in_background(&revision, move |revision, spec| ide::hover(spec, revision.offset(position)));
+    let offset = revision.offset(position);
+    let found = in_background(&revision, move |_, spec| ide::hover(spec, offset));
     let Some(ide::Hover { span, mut parts, block }) = found.await? else { return Ok(None) };
-    if let Some(block) = block {
+    let (spec, support) = (revision.spec(), &revision.context.support);
+    let has_pictures = support.svg && support.markdown_hover;
+    let report = || revision.findings.borrow().report.clone();
+    let room = || ide::room_at(spec, report().as_deref(), offset);
+    if let Some(block) = block.or_else(|| report()?.defeated_at(offset)) {
         let (answer, shown) = example(&revision, block).await;
-        let support = &revision.context.support;
         let table = states(&revision, block, theme);
         match shown {
-            Ok(Shown { brief, example, .. }) if support.svg && support.markdown_hover => {
-                let links =
-                    if support.command_links { links(&revision, block) } else { Vec::new() };
-                let room;
-                (parts, room) = ide::above_a_picture(parts, answer, brief, links);
-                parts.extend(table);
-                parts.push(Part::Picture(render::hover_svg(&example, theme, room)));
+            Ok(Shown { brief, example, .. }) if has_pictures => {
+                let (links, left) = (links(&revision, block), room());
+                let (words, left) = ide::above_a_picture(parts, answer, brief, links, left);
+                let picture = Part::Picture(render::hover_svg(&example, theme, left));
+                parts = words.into_iter().chain(table).chain([picture]).collect();
             }
             shown => {
                 parts.splice(1..1, answer.map(Part::Paragraph).into_iter().chain(table));
@@ -50,6 +51,11 @@ pub async fn hover(
                 }
             }
         }
+    } else if let Some(example) = report().as_ref().and_then(|report| report.choice_at(span)) {
+        parts.push(match has_pictures {
+            true => Part::Picture(render::hover_svg(example, theme, ide::below(&parts, room()))),
+            false => Part::Diagram(render::text(example, Size::Hover)),
+        });
     }
     let content = if revision.context.support.markdown_hover {
         MarkupContent { kind: MarkupKind::Markdown, value: ide::markdown(&parts) }
@@ -97,11 +103,17 @@ async fn example(
 
 fn links(revision: &Revision, block: usize) -> Vec<(&'static str, String)> {
     let subject = Subject::block(&revision.buffer.uri, &revision.spec().blocks[block].name);
-    vec![
+    let mut links = vec![
         ("Open", link(&subject)),
         ("Another", link(&Subject { variant: 1, ..subject.clone() })),
         ("A violating signal", link(&Subject { violating: true, ..subject })),
-    ]
+    ];
+    let report = revision.findings.borrow().report.clone();
+    if report.is_some_and(|report| report.defeat_of(block).is_some()) {
+        links.truncate(1);
+    }
+    links.retain(|_| revision.context.support.command_links);
+    links
 }
 
 /// VS Code decodes a link's arguments twice, so a `%` in them is hidden in a JSON escape.

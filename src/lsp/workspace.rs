@@ -44,8 +44,8 @@ struct OpenFile {
     turns: Arc<Turns>,
     is_mltl: bool,
     board: Board,
-    /// The verdict and whether it was final, as last reported for this revision.
-    reported: Option<(String, bool, bool)>,
+    /// The verdict, whether it was final, and realizability, as last reported for this revision.
+    reported: Option<(String, bool, Option<bool>)>,
     /// The files that its diagnostics were last published in.
     reach: BTreeMap<Key, Url>,
 }
@@ -261,8 +261,8 @@ impl OpenFile {
         let verdict =
             self.board.verdict.map_or("checking".to_owned(), |verdict| verdict.to_string());
         let report = findings.borrow().report.clone();
-        let unrealizable = report.as_ref().is_some_and(|report| !report.defeats().is_empty());
-        let (done, now) = (self.board.done, Some((verdict.clone(), self.board.done, unrealizable)));
+        let realizable = report.as_ref().and_then(|report| report.is_realizable());
+        let (done, now) = (self.board.done, Some((verdict.clone(), self.board.done, realizable)));
         if context.support.status && std::mem::replace(&mut self.reported, now.clone()) != now {
             let message =
                 report.as_deref().map(|report| ide::summary(self.revision.spec(), report));
@@ -276,7 +276,7 @@ impl OpenFile {
                 message,
                 done,
                 undecided,
-                unrealizable,
+                realizable,
             });
         }
     }

@@ -6,7 +6,7 @@
 use super::extent::{common_cycle, reaching};
 use super::lane::Lane;
 use super::spelling::{counted, short_value};
-use crate::analysis::Example;
+use crate::analysis::{Event, Example};
 use crate::logic::{FOREVER, Step, Var};
 use crate::signal::Cycle;
 
@@ -43,7 +43,10 @@ impl<'a> Timeline<'a> {
     pub fn new(example: &'a Example, most_lanes: usize, most_segments: usize) -> Self {
         let (params, signals): (Vec<_>, Vec<_>) = example.vars.iter().partition(|var| var.fixed);
         let shown = busiest(example, &signals, most_lanes);
-        let (end, sequel) = ending(example, &shown);
+        // Nothing follows a dead end.
+        let dead_end = example.marks.iter().find(|mark| mark.event == Event::DeadEnd);
+        let (end, sequel) =
+            dead_end.map_or_else(|| ending(example, &shown), |it| (it.step + 1, None));
         let cycle = sequel.filter(|cycle| cycle.period > 1);
         let lanes = Vec::from_iter(shown.into_iter().map(|var| Lane::new(example, var, end)));
 
@@ -87,8 +90,7 @@ impl<'a> Timeline<'a> {
                 clock.during(cycle.start, cycle.end() - 1)
             )),
             Some(_) => example.is_endless().then(|| "The last values hold for ever.".to_owned()),
-            None => example
-                .is_endless()
+            None => (example.is_endless() && dead_end.is_none())
                 .then(|| "It goes on, in a loop that is too long to show.".to_owned()),
         });
         notes.extend(params.iter().take(most_lanes).map(|var| {

@@ -11,8 +11,8 @@ export interface Status {
   done: boolean;
   /** How many questions were given up. */
   undecided: number;
-  /** Whether the file is consistent, and yet no controller can meet it. */
-  unrealizable: boolean;
+  /** Whether a controller can meet the file. Null until that is known, and while it has a conflict. */
+  realizable: boolean | null;
 }
 
 export const statusNotification = new NotificationType<Status>("stlr/status");

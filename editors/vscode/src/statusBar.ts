@@ -10,11 +10,11 @@ interface Look {
 }
 
 const problems = "workbench.actions.view.problems";
+const witness = "stlr.showWitness";
 
-const looks: Record<Status["verdict"] | "unfinished" | "stopped", Look> = {
+const looks: Record<Exclude<Status["verdict"], "consistent"> | "unrealizable" | "stopped", Look> = {
   checking: { text: "$(sync~spin) Checking" },
-  consistent: { text: "$(pass) Consistent", command: "stlr.showWitness" },
-  unfinished: { text: "$(sync~spin) Consistent, still checking", command: "stlr.showWitness" },
+  unrealizable: { text: "$(error) Unrealizable", command: problems, background: "error" },
   inconsistent: { text: "$(error) Inconsistent", command: problems, background: "error" },
   unknown: { text: "$(question) Undecided", command: problems, background: "warning" },
   invalid: { text: "$(warning) Has errors", command: problems, background: "warning" },
@@ -50,16 +50,22 @@ export function createStatusBar(server: Server): vscode.Disposable {
       show(looks.stopped, "Click to start the server.");
     } else if (status === undefined || status.verdict === "checking") {
       spinner = setTimeout(show, spinnerDelayMs, looks.checking);
-    } else if (status.unrealizable) {
-      show({ ...looks.inconsistent, text: "$(error) Unrealizable" }, status.message);
-    } else if (status.verdict === "consistent" && status.undecided > 0) {
-      const questions = status.undecided === 1 ? "1 question" : `${String(status.undecided)} questions`;
-      show({ ...looks.unknown, text: `$(question) Consistent, ${questions} undecided` }, status.message);
-    } else if (status.verdict === "consistent" && !status.done) {
-      show(looks.consistent, status.message);
-      spinner = setTimeout(show, spinnerDelayMs, looks.unfinished, status.message);
-    } else {
+    } else if (status.realizable === false) {
+      show(looks.unrealizable, status.message);
+    } else if (status.verdict !== "consistent") {
       show(looks[status.verdict], status.message);
+    } else {
+      const proved = status.realizable ? "Realizable" : "Consistent";
+      if (status.undecided > 0) {
+        const questions = status.undecided === 1 ? "1 question" : `${String(status.undecided)} questions`;
+        show({ ...looks.unknown, text: `$(question) ${proved}, ${questions} undecided` }, status.message);
+      } else {
+        show({ text: `$(pass) ${proved}`, command: witness }, status.message);
+      }
+      if (!status.done) {
+        const unfinished = { text: `$(sync~spin) ${proved}, still checking`, command: witness };
+        spinner = setTimeout(show, spinnerDelayMs, unfinished, status.message);
+      }
     }
   };
 

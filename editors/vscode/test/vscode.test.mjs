@@ -8,6 +8,7 @@ import { retry, Workbench } from "./workbench.mjs";
 const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/${name}`, import.meta.url), "utf8");
 const crossing = fixture("crossing.stlr");
 const tank = fixture("tank.stlr");
+const lamp = fixture("lamp.stlr");
 const oddName = "tank é (a@b) 100%.stlr";
 const code = new Workbench();
 const telltale = '#!/bin/sh\ntouch "$0.ran"\nexec stlr "$@"\n';
@@ -17,6 +18,7 @@ before(() =>
   code.start({
     "crossing.stlr": crossing,
     "repaired.stlr": crossing,
+    "lamp.stlr": lamp,
     "tank.stlr": tank,
     [oddName]: tank,
     "limit.stl": "out = always[0,5] (speed <= 120)\n",
@@ -84,12 +86,38 @@ step("a repair resolves the conflict", async () => {
   await code.verdict("Consistent");
 });
 
+step("declared inputs reveal an unrealizable set, which is drawn, isolated and repaired", async () => {
+  await code.open("lamp.stlr");
+  await code.editor.locator(".squiggly-info").first().waitFor();
+  await code.goTo(lamp, "dark");
+  await code.chooseAction(/^Declare /);
+  await code.verdict("Unrealizable");
+
+  const declared = `\n${lamp}`;
+  await code.goTo(declared, "ark -> lamp");
+  const { text, svg, hidden } = await code.hover();
+  assert.match(text, /if `dark` and `away` come together/);
+  assert.match(svg, /no way out/);
+  assert.ok(hidden <= 1, `${hidden} pixels of the hover are cut off`);
+  await code.screenshot("unrealizable");
+
+  await code.chooseAction("Isolate conflicting requirements");
+  await code.tab("lamp.conflict.stlr").waitFor();
+  await code.verdict("Unrealizable");
+
+  await code.open("lamp.stlr");
+  await code.goTo(declared, "Saves");
+  await code.chooseAction(/^Give 'Saves' priority/);
+  await code.verdict("Realizable");
+});
+
 step("a failed property shows its counterexample", async () => {
   await code.open("tank.stlr");
   await code.editor.locator(".squiggly-error").first().waitFor();
   await code.goTo(tank, "NeverSpills");
-  const { text, svg } = await code.hover();
+  const { text, svg, hidden } = await code.hover();
   assert.match(text, /A counterexample/);
+  assert.ok(hidden <= 1, `${hidden} pixels of the hover are cut off`);
   assert.match(svg, /level/);
   await code.screenshot("counterexample");
 });

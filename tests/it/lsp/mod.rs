@@ -3,6 +3,7 @@
 pub mod client;
 mod features;
 mod files;
+mod realizability;
 mod robustness;
 mod session;
 mod soak;

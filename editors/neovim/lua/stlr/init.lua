@@ -60,13 +60,18 @@ end
 ---@return string
 function M.status(buffer)
   local status = vim.b[buffer or 0].stlr_status --[[@as stlr.Status?]]
-  if status and status.unrealizable then
+  if not status then
+    return ''
+  elseif status.realizable == false then
     return 'unrealizable'
+  elseif status.verdict ~= 'consistent' then
+    return status.verdict
   end
-  if status and status.verdict == 'consistent' and status.undecided > 0 then
-    return ('consistent, %d undecided'):format(status.undecided)
+  local proved = status.realizable == true and 'realizable' or 'consistent'
+  if status.undecided > 0 then
+    return ('%s, %d undecided'):format(proved, status.undecided)
   end
-  return status and status.verdict or ''
+  return status.done and proved or proved .. ', checking'
 end
 
 ---From Neovim 0.12 on, lenses are switched on once and then keep themselves up to date.

@@ -7,7 +7,7 @@
 ---@field message string
 ---@field done boolean Whether the analyses that follow the verdict have ended too.
 ---@field undecided integer How many questions were given up.
----@field unrealizable boolean Whether the file is consistent, and yet no controller can meet it.
+---@field realizable? boolean Whether a controller can meet the file, once that is known and if it has no conflict.
 
 ---Names a signal. With neither a block nor a position, it is an example of the whole file.
 ---@class stlr.Subject
