@@ -51,6 +51,11 @@ fn the_tutorial_is_true() {
 }
 
 #[test]
+fn the_page_on_realizability_is_true() {
+    run_page("docs/realizability.md");
+}
+
+#[test]
 fn every_code_has_an_example_that_gives_it() {
     let page = read_to_string(project("docs/diagnostics.md")).unwrap();
     let sources = ["src/spec/diagnostic.rs", "src/analysis/code.rs"];
