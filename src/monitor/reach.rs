@@ -44,11 +44,7 @@ fn depth(formula: &Formula, direction: Step, reach: &dyn Fn(Interval) -> Step) -
             }
             Node::Unary(Unary::Historically | Unary::Once, interval, _)
             | Node::Binary(Binary::Since, interval, _) => {
-                if direction < 0 {
-                    reach(*interval)
-                } else {
-                    0
-                }
+                Step::from(direction < 0) * reach(*interval)
             }
             Node::Unary(_, interval, _) | Node::Binary(_, interval, _) if direction > 0 => {
                 reach(*interval)

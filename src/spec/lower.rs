@@ -284,11 +284,9 @@ impl<'a> Lowering<'a> {
         self.depth += 1;
         let value = deeper(|| self.dispatch(expr, want));
         self.depth -= 1;
-        match &value {
-            Some(Value::Number(term) | Value::State(term, _) | Value::Duration(term, _)) => {
-                self.weigh(term, expr.span)?
-            }
-            _ => {}
+        if let Some(Value::Number(term) | Value::State(term, _) | Value::Duration(term, _)) = &value
+        {
+            self.weigh(term, expr.span)?;
         }
         value
     }

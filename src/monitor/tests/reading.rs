@@ -62,8 +62,8 @@ fn a_title_is_matched_as_an_import_names_it_and_serves_one_signal() {
 
 #[test]
 fn given_names_stand_for_a_header_or_replace_one() {
-    let mut dialect = Dialect::default();
-    dialect.columns = ["time (s)", "", "x"].map(String::from).into();
+    let columns = ["time (s)", "", "x"].map(String::from).into();
+    let dialect = Dialect { columns, ..Dialect::default() };
     for text in ["0,9,1.5\n0.3,9,2", "# run 7\n0;9;1,5\n0,3;9;2", "a\tb\tc\n0\t9\t1.5\n0.3\t9\t2"] {
         let trace =
             Trace::read(text, &vars()[..1], &Clock::new("1/10".parse().ok()), &dialect).unwrap();

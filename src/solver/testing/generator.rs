@@ -46,7 +46,7 @@ impl Generator {
     }
 
     pub fn endless(seed: u64) -> Self {
-        let long = if seed % 5 == 0 { 20 } else { 6 };
+        let long = if seed.is_multiple_of(5) { 20 } else { 6 };
         Self { extended: true, endless: true, long, ..Self::new(seed) }
     }
 
