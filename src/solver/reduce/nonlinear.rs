@@ -2,13 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexSet;
 use z3::SatResult;
+use z3::ast::{Int, Real};
 
 use crate::logic::{Part, Rational, Read, Relation, Step, Term, Var};
 use crate::solver::{Budget, Undecided, smt};
 
+/// How often Z3 is asked again to find rational values.
+const MOST_GUESSES: usize = 60;
+
 /// A variable in one of several moments.
 pub type Unknown = (Var, Step);
+
+/// Each value is exact, or else near an irrational one.
+type Model = BTreeMap<Unknown, Result<Rational, Rational>>;
 
 /// A comparison with zero, as SMT-LIB writes it, and the unknowns that it has.
 #[derive(Clone)]
@@ -76,8 +84,9 @@ impl Arithmetic {
     }
 
     pub fn solve(&self, claims: &[Claim], budget: &Budget) -> Result<Reply, Undecided> {
-        if let Some(reply) = self.values(claims.iter(), budget)? {
-            return Ok(reply);
+        if let Some(model) = self.values(claims.iter(), budget)? {
+            let values = self.rational(model, &mut claims.to_vec(), &mut { MOST_GUESSES }, budget);
+            return budget.check().map(|()| values.map_or(Reply::Irrational, Reply::Values));
         }
         // Ever shorter runs are left out, which finds a few among many quickly.
         let (mut core, mut run) = (Vec::from_iter(0..claims.len()), claims.len());
@@ -94,12 +103,39 @@ impl Arithmetic {
         Ok(Reply::Impossible(core))
     }
 
+    /// Gives an unknown that is irrational a plain value, and so on until none is.
+    fn rational(
+        &self,
+        model: Model,
+        claims: &mut Vec<Claim>,
+        guesses: &mut usize,
+        budget: &Budget,
+    ) -> Option<BTreeMap<Unknown, Rational>> {
+        let Some((unknown, Err(near))) = model.iter().find(|(_, value)| value.is_err()) else {
+            return model
+                .into_iter()
+                .map(|(unknown, value)| Some((unknown, value.ok()?)))
+                .collect();
+        };
+        let rounded = [1, 5, 1000].map(Rational::from).map(|scale| (near * &scale).round() / scale);
+        let plain = rounded.into_iter().chain([0, 1, -1].map(Rational::from));
+        IndexSet::<_>::from_iter(plain).into_iter().find_map(|value| {
+            *guesses = guesses.checked_sub(1)?;
+            let text = format!("(= v{} {})", self.names[unknown], numeral(&value));
+            claims.push(Claim { text, unknowns: Vec::new() });
+            let model = self.values(claims.iter(), &budget.clone().with_share(0.25)).ok().flatten();
+            let values = model.and_then(|model| self.rational(model, claims, guesses, budget));
+            claims.pop();
+            values
+        })
+    }
+
     /// None if they cannot hold together.
     fn values<'c>(
         &self,
         claims: impl Iterator<Item = &'c Claim> + Clone,
         budget: &Budget,
-    ) -> Result<Option<Reply>, Undecided> {
+    ) -> Result<Option<Model>, Undecided> {
         let used = claims.clone().flat_map(|claim| &claim.unknowns);
         let used = BTreeMap::from_iter(used.map(|unknown| (unknown, self.names[unknown])));
         let mut script = String::new();
@@ -128,13 +164,18 @@ impl Arithmetic {
         };
         let model = model.ok_or_else(|| smt::gave_up(&solver))?;
         let values = used.into_iter().map(|(unknown, name)| {
-            let value = match unknown.0.is_integral() {
-                true => smt::value(&model, &z3::ast::Int::new_const(format!("v{name}"))),
-                false => smt::value(&model, &z3::ast::Real::new_const(format!("v{name}"))),
+            let name = format!("v{name}");
+            if unknown.0.is_integral() {
+                return Ok((unknown.clone(), Ok(smt::value(&model, &Int::new_const(name))?)));
+            }
+            let real = Real::new_const(name);
+            let near = |_| {
+                let digits = model.eval(&real, true).map(|value| value.approx(4));
+                digits.and_then(|it| Rational::from_str_decimal(&it).ok()).unwrap_or_default()
             };
-            Some((unknown.clone(), value.ok()?))
+            Ok((unknown.clone(), smt::value(&model, &real).map_err(near)))
         });
-        Ok(Some(values.collect::<Option<_>>().map_or(Reply::Irrational, Reply::Values)))
+        values.collect::<Result<_, _>>().map(Some)
     }
 }
 
