@@ -1,4 +1,5 @@
 mod check;
+mod faults;
 mod fmt;
 mod import;
 mod monitor;
