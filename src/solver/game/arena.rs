@@ -12,8 +12,8 @@ use super::rules::Rules;
 use crate::solver::Undecided;
 use crate::solver::circuit::Wire;
 use crate::solver::kernel::{Bound, Kind, Q};
-use crate::solver::machine::{Machine, Source};
-use crate::solver::prove::{Cube, combined, project};
+use crate::solver::machine::{Machine, Source, State};
+use crate::solver::prove::{Cube, combined};
 
 const MOST_ATOMS: usize = 20_000;
 /// A whole output that is compared with a real is written out, if it has at most this many values.
@@ -37,10 +37,13 @@ pub enum Choice {
 pub struct Situation {
     pub cube: Cube,
     pub bits: Vec<Wire>,
-    /// Some values meet these in each state of the cube.
-    pub bounds: Vec<Bound>,
+    /// Some inputs meet these in each state of the cube. The guards come from the rules, and the
+    /// aims from where the step must lead.
+    pub guards: Vec<Bound>,
+    pub aims: Vec<Bound>,
 }
 
+#[derive(Clone)]
 pub struct Arena {
     pub rules: Arc<Rules>,
     /// The rules' machine, with the atoms and gates that have been needed since.
@@ -54,8 +57,12 @@ pub struct Arena {
     pub output_laws: Vec<Wire>,
     /// What the assumptions ask of a step, in small parts.
     pub assumed: Vec<Wire>,
+    /// What makes a step one that can be repeated: no latch changes, and no mark is lost.
+    pub steady: Vec<Wire>,
     /// For each output number, the atoms in which it is the last such number.
     atoms_of: FxHashMap<usize, Vec<(Wire, Bound)>>,
+    /// The gates from here on come from losses.
+    settled: usize,
 }
 
 impl Arena {
@@ -71,7 +78,9 @@ impl Arena {
             state_laws,
             output_laws,
             assumed: Vec::new(),
+            steady: Vec::new(),
             atoms_of,
+            settled: 0,
         };
         arena.sort_out()?;
         let mut assumed = arena.rules.assumptions.clone();
@@ -89,6 +98,10 @@ impl Arena {
             .into_iter()
             .flat_map(|wire| arena.machine.circuit.conjuncts(wire, usize::MAX))
             .collect();
+        let Machine { circuit, latches, timers, .. } = &mut arena.machine;
+        arena.steady.extend(latches.iter().map(|latch| circuit.same(latch.now, latch.next)));
+        let marks = timers.iter().filter_map(|timer| Some((timer.marks.first()?.1, timer.counts)));
+        arena.steady.extend(marks.map(|(mark, counts)| circuit.or(!mark, counts)));
         let mut readers = FxHashMap::<usize, usize>::default();
         for input in
             arena.rules.requirements.iter().flat_map(|&rule| arena.machine.circuit.support(rule))
@@ -97,6 +110,43 @@ impl Arena {
         }
         arena.outputs.sort_by_key(|bit| Reverse(readers.get(&bit.gate()).copied()));
         Ok(arena)
+    }
+
+    /// Notes that it has all that the rules need.
+    pub fn settle(&mut self) {
+        self.settled = self.machine.circuit.size();
+    }
+
+    /// Each wire of the state, as it is in this one.
+    pub fn state(&self, state: &State) -> Vec<Wire> {
+        self.wires(Role::State, state, &[], |_| false).collect()
+    }
+
+    /// The wires of the inputs, and then those of the state.
+    pub fn given(&self, state: &State, values: &[Q], bit: impl Fn(Wire) -> bool) -> Vec<Wire> {
+        self.wires(Role::Input, state, values, bit).chain(self.state(state)).collect()
+    }
+
+    fn wires(
+        &self,
+        role: Role,
+        state: &State,
+        values: &[Q],
+        bit: impl Fn(Wire) -> bool,
+    ) -> impl Iterator<Item = Wire> {
+        let value = |number| match self.rules.is_state(number) {
+            true => state.value(&self.machine, number),
+            false => values[number].clone(),
+        };
+        let inputs =
+            self.machine.inputs.iter().zip(&self.roles).filter(move |input| *input.1 == role);
+        inputs.map(move |(&(wire, source), _)| {
+            wire.being(match source {
+                Source::Atom(atom) => self.machine.atoms[atom].1.holds(value),
+                Source::Free | Source::Queue(_) => bit(wire),
+                Source::Latch(_) | Source::Mark(..) => state.decides(source) == Some(true),
+            })
+        })
     }
 
     pub fn role(&self, wire: Wire) -> Role {
@@ -215,8 +265,7 @@ impl Arena {
         let mut wires = Vec::from_iter(latches);
         for bound in &cube.bounds {
             let numbers = &self.machine.numbers;
-            let bound = bound
-                .renamed(|number| numbers.get(number).and_then(|n| n.source).unwrap_or(number));
+            let bound = bound.renamed(|number| self.machine.successor(number));
             let timers = Vec::from_iter(bound.numbers().filter(|&number| number >= numbers.len()));
             wires.push(self.after_counting(bound, &timers));
         }
@@ -245,8 +294,7 @@ impl Arena {
         wires: &[Wire],
         value: impl Fn(usize) -> Q,
     ) -> Result<Situation, Undecided> {
-        let (mut situation, mut bounds, numbers) =
-            (Situation::default(), Vec::new(), self.machine.numbers.len());
+        let (mut situation, numbers) = (Situation::default(), self.machine.numbers.len());
         for &wire in wires {
             let holds = !wire.is_inverted();
             let bound = match self.machine.source(wire) {
@@ -261,12 +309,16 @@ impl Arena {
                     continue;
                 }
             };
-            bounds.push(if holds { bound } else { bound.negated() });
+            let list = if wire.gate() < self.settled {
+                &mut situation.guards
+            } else {
+                &mut situation.aims
+            };
+            let bound = if holds { bound } else { bound.negated() };
+            list.push(bound.normalised(|number| self.machine.kind(number) != Kind::Real));
         }
+        let mut bounds = [&situation.guards[..], &situation.aims].concat();
         let is_input = |number: usize| !self.rules.is_state(number);
-        situation
-            .bounds
-            .extend(bounds.iter().filter(|bound| bound.numbers().any(is_input)).cloned());
         for number in (0..numbers).filter(|&n| is_input(n) && self.machine.kind(n) == Kind::Whole) {
             let is_plain = |b: &Bound| {
                 b.factor(number).is_none()
@@ -277,17 +329,14 @@ impl Arena {
             if !bounds.iter().all(is_plain) {
                 bounds =
                     bounds.iter().map(|bound| bound.with_value(number, &value(number))).collect();
-                situation.bounds.extend([
+                situation.guards.extend([
                     Bound::at_least(number, &value(number)),
                     Bound::at_most(number, value(number)),
                 ]);
             }
         }
-        let bounds = project(bounds, |n| !is_input(n), |n| self.machine.kind(n) != Kind::Real);
-        let too_hard =
-            || Undecided::Unsupported("the arithmetic on the inputs is too hard".to_owned());
-        situation.cube.bounds = bounds.ok_or_else(too_hard)?;
-        situation.cube.bounds.retain(|bound| !self.machine.is_law(bound));
+        situation.cube.bounds =
+            self.rules.eliminated(bounds, is_input).ok_or_else(super::too_hard)?;
         Ok(situation)
     }
 }

@@ -88,8 +88,17 @@ impl Board {
     }
 
     pub fn solve(&mut self, assumed: &[Lit], preferred: &[Lit]) -> Result<bool, Undecided> {
-        let answer = self.kernel.solve(Query { assumed, one_of: None, preferred, effort: EFFORT });
-        answer.ok_or_else(|| Undecided::Unsupported("one step's arithmetic is too hard".to_owned()))
+        self.solve_for_one(assumed, None, preferred)
+    }
+
+    pub fn solve_for_one(
+        &mut self,
+        assumed: &[Lit],
+        one_of: Option<&[Lit]>,
+        preferred: &[Lit],
+    ) -> Result<bool, Undecided> {
+        let answer = self.kernel.solve(Query { assumed, one_of, preferred, effort: EFFORT });
+        answer.ok_or_else(super::too_hard)
     }
 
     /// The machine's inputs with this role, each as it is in the last model.

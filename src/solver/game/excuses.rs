@@ -10,6 +10,7 @@ use crate::solver::circuit::Wire;
 use crate::solver::prove::Cube;
 use crate::solver::{Budget, Undecided};
 
+#[derive(Clone)]
 pub struct Excuses {
     pub cubes: Vec<Cube>,
     /// That a step breaks an assumption or leads into one of the cubes.
@@ -18,6 +19,7 @@ pub struct Excuses {
     pub parts: Vec<Fairness>,
 }
 
+#[derive(Clone)]
 pub struct Fairness {
     pub wire: Wire,
     choices: FxHashSet<Choice>,
@@ -31,6 +33,17 @@ impl Excuses {
             choices: inputs.flat_map(|input| arena.choices(input)).collect(),
         });
         self.wire = arena.machine.circuit.or(self.wire, !wire);
+    }
+
+    /// The part of what is given under which the outputs of the board's model are an excuse.
+    pub fn grounds(&self, arena: &Arena, board: &Board, given: &[Wire]) -> Vec<Wire> {
+        let (circuit, outputs) = (&arena.machine.circuit, board.model(arena, Role::Output));
+        let true_wires = outputs.iter().chain(given).filter(|wire| !wire.is_inverted());
+        let model = FxHashSet::from_iter(true_wires.map(|wire| wire.gate()));
+        let is_tied = circuit.support(self.wire).into_iter().any(|input| arena.is_tied(input));
+        let laws = if is_tied { &arena.output_laws[..] } else { &[] };
+        let needed = circuit.justify(&[&[self.wire], laws].concat(), |gate| model.contains(&gate));
+        given.iter().copied().filter(|wire| needed[wire.index()]).collect()
     }
 
     /// The parts that share a choice with these inputs, directly or through each other.
@@ -86,27 +99,7 @@ pub fn excuses(arena: &mut Arena, budget: &Budget) -> Result<Excuses, Undecided>
             let covered = arena.now(&cube)?;
             finder.forbid(arena, &[uncovered], &covered);
         } else {
-            let circuit = &arena.machine.circuit;
-            let model = FxHashSet::from_iter(
-                breaker
-                    .model(arena, Role::Output)
-                    .into_iter()
-                    .chain(given.clone())
-                    .filter(|w| !w.is_inverted())
-                    .map(Wire::gate),
-            );
-            let goals = [&[excuses.wire], &arena.output_laws[..]].concat();
-            let reads_numbers =
-                circuit.support(excuses.wire).into_iter().any(|input| arena.is_tied(input));
-            let needed = circuit
-                .justify(if reads_numbers { &goals } else { &goals[..1] }, |gate| {
-                    model.contains(&gate)
-                });
-            finder.forbid(
-                arena,
-                &[safe],
-                &Vec::from_iter(given.into_iter().filter(|wire| needed[wire.index()])),
-            );
+            finder.forbid(arena, &[safe], &excuses.grounds(arena, &breaker, &given));
         }
     }
 }

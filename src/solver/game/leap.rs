@@ -1,251 +1,198 @@
-//! Widens a set of lost states by all those from which the environment need only wait to reach it.
+//! Widens a loss by the states from which the environment need only wait to reach it.
 //!
-//! The guess is a family of cubes, one for each number n of steps. It is proved by induction: from
-//! the cube for n, with the same inputs, whatever the controller does leads into the one for n - 1.
+//! If a loss is an earlier one with its limits moved a little, they may move on like that with each
+//! step further back. That is proved by induction: from the states for a wait of n steps, whatever
+//! the controller does leads into those for n - 1, or into an earlier loss.
 
-use std::sync::Arc;
-
-use super::arena::Situation;
-use super::excuses::Excuses;
+use super::loss::Loss;
+use super::responder::{Cause, Responder};
 use super::rules::Rules;
-use crate::solver::circuit::Wire;
 use crate::solver::kernel::{Bound, Kind, Lit, Q, Query};
-use crate::solver::prove::{Cube, Fact, Relation, project};
+use crate::solver::prove::{Cube, Relation};
 
 const EFFORT: u64 = 2_000_000;
-const MOST_GUARDS: usize = 12;
+const MOST_MODELS: usize = 2;
+/// After so many steps in one direction, a wait is guessed even if no step of it can be repeated.
+const LONGEST_CREEP: u32 = 2;
 
-/// States from which the environment wins with these inputs.
-#[derive(Clone)]
-pub struct Loss {
-    pub situation: Situation,
-    /// The requirements that this rests on.
-    pub uses: Vec<usize>,
+/// A bound, and by how much its limit is higher one step earlier.
+type Moving = (Bound, Q);
+
+/// How a loss compares with those that it leads to.
+pub enum Leap {
+    /// It is none of them moved.
+    Unlike,
+    /// It is one of them moved, but no wait was found. So many were before it too.
+    Creeps(u32),
+    /// If it was proved, the cube has the states that are surely in the family.
+    Waits(Loss, Option<Cube>),
 }
 
-pub struct Leaper {
-    rules: Arc<Rules>,
+/// `targets` are the losses that the cause leads to. Adds to the `work` that has been done.
+pub fn leap(responder: &Responder, cause: &Cause, targets: &[&Loss], work: &mut u64) -> Leap {
+    let (rules, latches) = (&responder.arena.rules, &cause.situation.cube.latches);
+    let is_alike = |target: &&&Loss| {
+        target.cube.latches.iter().all(|(latch, value)| latches.get(latch) != Some(&!value))
+    };
+    let models = targets.iter().rev().filter(is_alike).map(|t| (t.creep, drifts(rules, cause, t)));
+    let models = models.filter(|(_, model)| model.iter().any(|(_, drift)| drift.is_positive()));
+    let models = Vec::from_iter(models.take(MOST_MODELS));
+    let Some(creep) = models.iter().map(|model| model.0).max() else { return Leap::Unlike };
+    let (mut induction, mut best) =
+        (Induction::new(responder, cause, targets), Leap::Creeps(creep + 1));
+    for (creep, model) in models {
+        match (&best, induction.attempt(cause, model, creep >= LONGEST_CREEP)) {
+            (Leap::Creeps(_), Some(leap))
+            | (Leap::Waits(_, None), Some(leap @ Leap::Waits(_, Some(_)))) => best = leap,
+            _ => {}
+        }
+        if matches!(best, Leap::Waits(_, Some(_))) {
+            break;
+        }
+    }
+    *work += induction.relation.kernel.work();
+    best
+}
+
+/// The guess that each limit moves as it did from the target's.
+fn drifts(rules: &Rules, cause: &Cause, target: &Loss) -> Vec<Moving> {
+    let (aims, machine) = (&cause.situation.aims, &rules.machine);
+    let earlier = [target.cube.bounds.clone(), target.inputs(rules, &Q::ZERO).collect()].concat();
+    let tightest = |bounds: &[Bound], like: &Bound| {
+        bounds.iter().filter(|bound| bound.sum == like.sum).map(|bound| bound.limit.clone()).min()
+    };
+    let drift = |bound: &Bound| {
+        let drift = &bound.limit - &tightest(&earlier, bound)?;
+        let fastest = bound.sum.iter().fold(Q::ZERO, |sum, (_, factor)| &sum + &factor.abs());
+        let inputs = Vec::from_iter(bound.numbers().filter(|&number| !rules.is_state(number)));
+        // Otherwise it is not plain that whole values for the inputs are left.
+        let is_plain = inputs.len() < 2 || inputs.iter().all(|&n| machine.kind(n) == Kind::Real);
+        let is_likely = !is_on_timers(rules, bound) || drift.abs() <= fastest;
+        (is_plain && is_likely && tightest(aims, bound)? == bound.limit).then_some(drift)
+    };
+    let guards = cause.situation.guards.iter().map(|bound| (bound.clone(), Q::ZERO));
+    guards.chain(aims.iter().map(|b| (b.clone(), drift(b).unwrap_or(Q::ZERO)))).collect()
+}
+
+fn is_on_timers(rules: &Rules, bound: &Bound) -> bool {
+    bound.numbers().all(|number| number >= rules.machine.numbers.len())
+}
+
+/// A step of a wait that enters no earlier loss.
+struct Induction<'a> {
+    rules: &'a Rules,
     relation: Relation,
-    /// For each requirement.
-    switches: Vec<Lit>,
     is_excused: Lit,
-    /// For each part of the excuses, that it does not apply.
-    fair: Vec<Lit>,
-    steps: usize,
+    /// For each timer.
+    counts: Vec<Lit>,
 }
 
-/// A cube whose limits move by so much with each step back, and facts that hold all the while.
-struct Family {
-    moving: Vec<(Bound, Q)>,
-    fixed: Vec<Fact>,
-}
+impl<'a> Induction<'a> {
+    fn new(
+        Responder { arena, excuses, .. }: &'a Responder,
+        cause: &Cause,
+        targets: &[&Loss],
+    ) -> Self {
+        let (rules, mut relation) = (&arena.rules, Relation::new(arena.rules.machine.clone()));
 
-impl Leaper {
-    pub fn new(rules: Arc<Rules>, assumed: &[Wire], excuses: &Excuses) -> Self {
-        let mut relation = Relation::new(rules.machine.clone());
-        let steps = relation.kernel.number(Kind::Counter);
-        let mut fair = Vec::from_iter(assumed.iter().map(|&rule| relation.literal(rule)));
-        for cube in &excuses.cubes {
+        let enters = |relation: &mut Relation, cube: &Cube| {
             let facts = relation.facts(cube.clone());
-            let entered = Vec::from_iter(facts.into_iter().map(|fact| relation.sides(fact).next));
-            fair.push(!relation.kernel.all(&entered));
-        }
+            let next = Vec::from_iter(facts.into_iter().map(|fact| relation.sides(fact).next));
+            relation.kernel.all(&next)
+        };
+        let mut fair = Vec::from_iter(arena.assumed.iter().map(|&rule| relation.literal(rule)));
+        fair.extend(excuses.cubes.iter().map(|cube| !enters(&mut relation, cube)));
         let is_excused = !relation.kernel.all(&fair);
-        let switches = rules.requirements.iter().map(|&rule| {
-            let (switch, rule) = (relation.kernel.variable(), relation.literal(rule));
-            relation.kernel.add(&[!switch, is_excused, rule]);
-            switch
-        });
-        let switches = switches.collect();
-        Self { rules, relation, switches, is_excused, fair, steps }
+        let mut owed = Vec::from_iter(targets.iter().map(|t| !enters(&mut relation, &t.cube)));
+        owed.extend(cause.uses.iter().map(|&used| relation.literal(rules.requirements[used])));
+        owed.into_iter().for_each(|owed| relation.kernel.add(&[is_excused, owed]));
+        let others = (0..fair.len()).filter(|part| !cause.bearing.contains(part));
+        others.for_each(|part| relation.kernel.add(&[fair[part]]));
+        cause.situation.bits.iter().for_each(|&bit| relation.require(bit));
+        let counts = rules.machine.timers.iter().map(|t| relation.literal(t.counts)).collect();
+        Self { rules, relation, is_excused, counts }
     }
 
-    pub fn work(&self) -> u64 {
-        self.relation.kernel.work()
-    }
-
-    /// No play reaches these states.
-    pub fn exclude(&mut self, cube: Cube) {
-        let facts = self.relation.facts(cube);
-        let outside = Vec::from_iter(facts.into_iter().map(|fact| !self.relation.sides(fact).now));
-        self.relation.kernel.add(&outside);
-    }
-
-    pub fn add(&mut self, loss: &Loss) {
-        let facts = self.relation.facts(loss.situation.cube.clone());
-        let sides = Vec::from_iter(facts.into_iter().map(|fact| self.relation.sides(fact)));
-        let off = Vec::from_iter(loss.uses.iter().map(|&used| !self.switches[used]));
-        self.relation
-            .kernel
-            .add(&Vec::from_iter(sides.iter().map(|side| !side.now).chain(off.clone())));
-        let clause = sides.iter().map(|side| !side.next).chain(off).chain([self.is_excused]);
-        self.relation.kernel.add(&Vec::from_iter(clause));
-    }
-
-    /// Adds a loss, and gives a wider one if it can. `example` is a state of it, in full, and `bearing`
-    /// has the parts of the excuses that its inputs bear on.
-    pub fn add_and_widen(
-        &mut self,
-        loss: &Loss,
-        bearing: &[usize],
-        example: Cube,
-        earlier: &[Loss],
-    ) -> Option<Loss> {
-        let Situation { cube, bits, bounds } = &loss.situation;
-        let mut given = Vec::from_iter(
-            loss.uses.iter().map(|&used| self.switches[used]).chain(self.switches.clone()),
-        );
-        given.extend(bits.iter().map(|&bit| self.relation.literal(bit)));
-        given.extend(bounds.iter().map(|bound| self.relation.kernel.bound(bound)));
-        given.extend(
-            (0..self.fair.len()).filter(|part| !bearing.contains(part)).map(|part| self.fair[part]),
-        );
-        let counting = self.counting(cube, &given);
-        self.add(loss);
-        let counting = counting?;
-        let moving =
-            cube.bounds.iter().map(|bound| (bound.clone(), self.drift(bound, &counting, earlier)));
-        let machine = &self.rules.machine;
-        let needed =
-            project(bounds.clone(), |n| self.rules.is_state(n), |n| machine.kind(n) != Kind::Real)?;
-        let moving = moving.collect();
-        let fixed = self.relation.facts(Cube { latches: cube.latches.clone(), bounds: needed });
-        let (mut family, candidates) = (Family { moving, fixed }, self.relation.facts(example));
-        if family.moving.iter().all(|(_, drift)| !drift.is_positive()) {
-            return None;
-        }
-        for _ in 0..MOST_GUARDS {
-            if self.is_proved(&family, &given, &[])? {
-                let core = self.relation.kernel.core();
-                let uses = (0..self.switches.len())
-                    .filter(|r| loss.uses.contains(r) || core.contains(&self.switches[*r]));
-                let uses = uses.collect();
-                return Some(Loss {
-                    situation: Situation { cube: self.union(family)?, ..loss.situation.clone() },
-                    uses,
-                });
-            }
-            for guard in self.guards(&family, &given, &candidates)? {
-                match self
-                    .relation
-                    .bound(guard)
-                    .map(|bound| (bound.clone(), self.drift(bound, &counting, &[])))
-                {
-                    Some((bound, drift)) if drift < Q::ZERO => family.moving.push((bound, drift)),
-                    _ => family.fixed.push(guard),
+    fn attempt(&mut self, cause: &Cause, mut model: Vec<Moving>, is_bold: bool) -> Option<Leap> {
+        let (rules, numbers) = (self.rules, self.rules.machine.numbers.len());
+        loop {
+            let bounds =
+                Vec::from_iter(model.iter().map(|(b, drift)| b.plus(rules.wait(), -drift)));
+            let family = Cube {
+                latches: cause.situation.cube.latches.clone(),
+                bounds: rules.eliminated(bounds.clone(), |number| !rules.is_state(number))?,
+            };
+            let (is_proved, mut is_changed) = (!self.escapes(&family, &bounds)?, false);
+            // A timer that can count meanwhile must start lower.
+            for (bound, drift) in
+                model.iter_mut().filter(|m| !is_proved && is_on_timers(rules, &m.0))
+            {
+                let counts =
+                    |timer: usize| self.relation.kernel.holds(self.counts[timer - numbers]);
+                let needed = -&bound.total(|timer| i64::from(counts(timer)).into());
+                if needed < *drift && !drift.is_positive() {
+                    (*drift, is_changed) = (needed, true);
                 }
             }
+            if !is_changed {
+                (is_proved || is_bold || self.can_wait(&family, &bounds)?).then_some(())?;
+                let cube = union(rules, &family, false)?;
+                let proved = is_proved.then(|| union(rules, &family, true)).flatten();
+                return Some(Leap::Waits(Loss { cube, family, bounds, ..cause.loss() }, proved));
+            }
         }
-        None
     }
 
-    /// For each timer, whether it counts in some step into the cube that changes none of its latches.
-    fn counting(&mut self, cube: &Cube, given: &[Lit]) -> Option<Vec<bool>> {
-        let (relation, machine) = (&mut self.relation, &self.rules.machine);
-        let mut assumed = [given, &[!self.is_excused]].concat();
-        for fact in relation.facts(Some(cube.clone()).filter(|cube| !cube.bounds.is_empty())?) {
-            let sides = relation.sides(fact);
-            assumed.extend(
-                [sides.next].into_iter().chain(relation.bound(fact).is_none().then_some(sides.now)),
-            );
-        }
-        let counts =
-            Vec::from_iter(machine.timers.iter().map(|timer| relation.literal(timer.counts)));
-        let own = cube
-            .bounds
-            .iter()
-            .flat_map(Bound::numbers)
-            .filter_map(|n| n.checked_sub(machine.numbers.len()));
-        let preferred = Vec::from_iter(own.map(|timer| counts[timer]).chain(counts.clone()));
-        let query =
-            Query { assumed: &assumed, one_of: None, preferred: &preferred, effort: EFFORT };
-        relation
-            .kernel
-            .solve(query)?
-            .then(|| counts.iter().map(|&counts| relation.kernel.holds(counts)).collect())
+    /// Whether a step with such inputs can be excused, or fail to shorten the wait.
+    fn escapes(&mut self, family: &Cube, inputs: &[Bound]) -> Option<bool> {
+        let (assumed, escapes) = self.step(family, inputs);
+        let (one_of, preferred) = (Some(&escapes[..]), &self.counts);
+        self.relation.kernel.solve(Query { assumed: &assumed, one_of, preferred, effort: EFFORT })
     }
 
-    /// By how much a bound's limit is higher one step earlier. For remembered numbers, the guess is
-    /// that it moves as it did from the nearest earlier loss.
-    fn drift(&self, bound: &Bound, counting: &[bool], earlier: &[Loss]) -> Q {
-        let numbers = self.rules.machine.numbers.len();
-        if bound.numbers().all(|number| number >= numbers) {
-            return -&bound.total(|timer| i64::from(counting[timer - numbers]).into());
-        }
-        let alike = earlier
-            .iter()
-            .flat_map(|loss| &loss.situation.cube.bounds)
-            .filter(|other| other.sum == bound.sum);
-        alike.map(|other| &bound.limit - &other.limit).min_by_key(Q::abs).unwrap_or(Q::ZERO)
+    fn can_wait(&mut self, family: &Cube, inputs: &[Bound]) -> Option<bool> {
+        let (mut assumed, escapes) = self.step(family, inputs);
+        assumed.extend(escapes.into_iter().map(|escape| !escape));
+        self.relation.kernel.solve(Query { assumed: &assumed, effort: EFFORT, ..Query::default() })
     }
 
-    fn is_proved(&mut self, family: &Family, given: &[Lit], guards: &[Fact]) -> Option<bool> {
-        let (relation, mut assumed, mut escapes) =
-            (&mut self.relation, given.to_vec(), vec![self.is_excused]);
-        assumed.push(relation.kernel.bound(&Bound::at_least(self.steps, &Q::ONE)));
-        for (bound, drift) in &family.moving {
-            let next = relation.primed(bound);
-            let next = Bound { limit: &next.limit - drift, ..next };
-            assumed.push(relation.kernel.bound(&bound.plus(self.steps, -drift)));
-            escapes.push(!relation.kernel.bound(&next.plus(self.steps, -drift)));
+    /// What holds at a step of the wait, and each way in which the next may not follow.
+    fn step(&mut self, family: &Cube, inputs: &[Bound]) -> (Vec<Lit>, Vec<Lit>) {
+        let (relation, wait) = (&mut self.relation, self.rules.wait());
+        let (mut assumed, mut escapes) = (Vec::new(), vec![self.is_excused]);
+        for fact in relation.facts(Cube { latches: family.latches.clone(), bounds: Vec::new() }) {
+            assumed.push(relation.sides(fact).now);
+            escapes.push(!relation.sides(fact).next);
         }
-        assumed.extend(family.fixed.iter().chain(guards).map(|&fact| relation.sides(fact).now));
-        escapes.extend(family.fixed.iter().map(|&fact| !relation.sides(fact).next));
-        let query =
-            Query { assumed: &assumed, one_of: Some(&escapes), preferred: &[], effort: EFFORT };
-        relation.kernel.solve(query).map(|escapes| !escapes)
+        for bound in &family.bounds {
+            let rate = bound.factor(wait).cloned().unwrap_or(Q::ZERO);
+            let next = relation.primed(&bound.with_value(wait, &(-1).into())).plus(wait, rate);
+            escapes.push(!relation.kernel.bound(&next));
+        }
+        let is_waiting = Bound::at_least(wait, &Q::ONE);
+        let bounds = family.bounds.iter().chain(inputs).chain([&is_waiting]);
+        assumed.extend(bounds.map(|bound| relation.kernel.bound(bound)));
+        (assumed, escapes)
     }
+}
 
-    /// The fewest of the candidates under which no step escapes the family, if any will do.
-    fn guards(&mut self, family: &Family, given: &[Lit], candidates: &[Fact]) -> Option<Vec<Fact>> {
-        let used = |this: &mut Self, guards: &[Fact]| {
-            let is_used = |fact: &Fact, relation: &Relation| {
-                relation.kernel.core().contains(&relation.sides(*fact).now)
-            };
-            let is_proved = this.is_proved(family, given, guards)?;
-            is_proved.then(|| {
-                Vec::from_iter(guards.iter().copied().filter(|fact| is_used(fact, &this.relation)))
-            })
-        };
-        let mut guards = used(self, candidates)?;
-        for guard in guards.clone().into_iter().rev() {
-            let others = Vec::from_iter(guards.iter().copied().filter(|&other| other != guard));
-            guards = used(self, &others).unwrap_or(guards);
+/// The states that are in the family for some wait, which must be whole if it `is_careful`.
+fn union(rules: &Rules, family: &Cube, is_careful: bool) -> Option<Cube> {
+    let rate = |bound: &Bound| bound.factor(rules.wait()).cloned().unwrap_or(Q::ZERO);
+    let is_rough = |bound: &Bound| {
+        let is_real = |number| rules.machine.kind(number) == Kind::Real;
+        !rate(bound).is_zero() && (rate(bound).abs() != Q::ONE || bound.numbers().any(is_real))
+    };
+    // Between two fractions there is a whole number for sure only if they are a step apart.
+    let needs_margin =
+        is_careful && family.bounds.iter().any(|b| is_rough(b) && rate(b).is_positive());
+    let bounds = family.bounds.iter().map(|bound| {
+        match needs_margin && is_rough(bound) && !rate(bound).is_positive() {
+            true => Bound { limit: &bound.limit + &rate(bound), ..bound.clone() },
+            false => bound.clone(),
         }
-        Some(guards)
-    }
-
-    /// The states that are in the family for some whole n.
-    fn union(&self, family: Family) -> Option<Cube> {
-        let (machine, mut cube) = (&self.rules.machine, self.relation.cube(&family.fixed));
-        let is_whole = |number: usize| machine.kind(number) != Kind::Real;
-        let is_exact =
-            |(bound, drift): &(Bound, Q)| drift.abs() == Q::ONE && bound.numbers().all(is_whole);
-        let is_side_exact = |is_lower: bool| {
-            family
-                .moving
-                .iter()
-                .filter(|m| !m.1.is_zero() && m.1.is_positive() == is_lower)
-                .all(is_exact)
-        };
-        // Between two fractions there is a whole number only if they are a step apart.
-        let needs_margin = !is_side_exact(true) && !is_side_exact(false);
-        for moving @ (bound, drift) in &family.moving {
-            let margin = if needs_margin && drift.is_positive() && !is_exact(moving) {
-                drift.clone()
-            } else {
-                Q::ZERO
-            };
-            cube.bounds
-                .push(Bound { limit: &bound.limit - &margin, ..bound.plus(self.steps, -drift) });
-        }
-        cube.bounds.push(Bound::at_least(self.steps, &Q::ZERO));
-        cube.bounds = project(
-            cube.bounds,
-            |number| number != self.steps,
-            |n| n != self.steps && is_whole(n),
-        )?;
-        cube.bounds.retain(|bound| !machine.is_law(bound));
-        Some(cube)
-    }
+    });
+    let bounds = bounds.chain([Bound::at_least(rules.wait(), &Q::ZERO)]).collect();
+    let bounds = rules.eliminated(bounds, |number| number == rules.wait())?;
+    Some(Cube { latches: family.latches.clone(), bounds })
 }

@@ -4,20 +4,25 @@
 mod arena;
 mod board;
 mod controller;
+mod defeat;
+mod duel;
 mod excuses;
+mod guesses;
 mod leap;
-mod losses;
+mod loss;
 mod parts;
-mod play;
-mod reach;
+mod player;
+mod responder;
 mod rules;
+mod samples;
+mod seeker;
 
 pub use controller::{Controller, DeadEnd};
-pub use losses::Realizability;
-pub use play::{Defeat, defeat};
+pub use defeat::{Defeat, defeat};
+pub use guesses::Realizability;
 pub use rules::Game;
 
-use self::losses::Losses;
+use self::guesses::Guesses;
 use self::parts::parts;
 use self::rules::{Handicapped, Rules};
 use super::groups::select;
@@ -51,25 +56,33 @@ fn solve(
 ) -> Result<(Realizability, bool), Undecided> {
     let (mut open, mut is_exact, mut failure) = (Vec::new(), true, None);
     for part in parts(game) {
-        let mut losses =
-            Losses::new(Rules::new(part.game(game.inputs), handicapped, budget)?, budget)?;
-        is_exact &= losses.rules.is_exact;
-        if losses.is_excused()? {
+        let guesses =
+            Guesses::new(Rules::new(part.game(game.inputs), handicapped, budget)?, budget)?;
+        is_exact &= guesses.rules.is_exact;
+        if guesses.is_excused()? {
             return Ok((Realizability::Excused, is_exact));
         }
-        open.push((part.members, losses));
+        open.push((part.members, guesses));
     }
     while !open.is_empty() {
-        for (members, mut losses) in std::mem::take(&mut open) {
-            match losses.advance(TURN, budget) {
+        for (members, mut guesses) in std::mem::take(&mut open) {
+            match guesses.advance(TURN, budget) {
                 Ok(Some(Realizability::Unrealizable(core))) => {
                     return Ok((Realizability::Unrealizable(select(&members, &core)), is_exact));
                 }
                 Ok(Some(_)) => {}
-                Ok(None) => open.push((members, losses)),
+                Ok(None) => open.push((members, guesses)),
                 Err(why) => failure = Some(budget.check().map(|()| why)?),
             }
         }
     }
     failure.map_or(Ok((Realizability::Realizable, is_exact)), Err)
+}
+
+fn too_hard() -> Undecided {
+    Undecided::Unsupported("one step's arithmetic is too hard".to_owned())
+}
+
+fn no_play() -> Undecided {
+    Undecided::Unsupported("no play was found that settles it".to_owned())
 }

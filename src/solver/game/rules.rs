@@ -6,7 +6,9 @@ use rustc_hash::FxHashSet;
 
 use crate::logic::{Formula, Step, Var};
 use crate::solver::circuit::Wire;
-use crate::solver::machine::{Builder, LONGEST_MEMORY, Machine, Source, normalised};
+use crate::solver::kernel::{Bound, Kernel, Kind, Lit, Q, Query};
+use crate::solver::machine::{Builder, LONGEST_MEMORY, Machine, Source, State, normalised};
+use crate::solver::prove::{Cube, project};
 use crate::solver::{Budget, Undecided};
 
 /// A longer delay is watched loosely.
@@ -107,5 +109,85 @@ impl Rules {
     /// Whether a number or a timer belongs to the state.
     pub fn is_state(&self, number: usize) -> bool {
         self.machine.numbers.get(number).is_none_or(|number| number.source.is_some())
+    }
+
+    /// The variable for the length of a wait. It follows those for the timers' next values.
+    pub fn wait(&self) -> usize {
+        self.machine.numbers.len() + 2 * self.machine.timers.len()
+    }
+
+    /// What some bounds say without these variables.
+    pub fn eliminated(
+        &self,
+        bounds: Vec<Bound>,
+        goes: impl Fn(usize) -> bool,
+    ) -> Option<Vec<Bound>> {
+        let mut bounds = project(bounds, |n| !goes(n), |n| self.machine.kind(n) != Kind::Real)?;
+        bounds.retain(|bound| !self.machine.is_law(bound));
+        Some(bounds)
+    }
+
+    /// The machine as the game sees it: a player chooses what comes out of each queue.
+    pub fn loose(&self) -> Machine {
+        let mut machine = Machine::clone(&self.machine);
+        machine.queues.clear();
+        let queues = machine.inputs.iter_mut().filter(|input| matches!(input.1, Source::Queue(_)));
+        queues.for_each(|input| input.1 = Source::Free);
+        machine
+    }
+
+    /// A first state of the loose machine, as one of the real machine.
+    pub fn with_queues(&self, start: State) -> State {
+        State { memory: start.memory, ..State::initial(&self.machine) }
+    }
+
+    /// A first state that is in none of the cubes. They differ in the designer's parameters.
+    pub fn start_outside(&self, cubes: &[&Cube]) -> Result<Option<State>, Undecided> {
+        self.start(cubes, false)
+    }
+
+    pub fn start_within(&self, cube: &Cube) -> Result<Option<State>, Undecided> {
+        self.start(&[cube], true)
+    }
+
+    fn start(&self, cubes: &[&Cube], is_within: bool) -> Result<Option<State>, Undecided> {
+        let (machine, mut kernel, mut preferred) = (&self.machine, Kernel::new(), Vec::new());
+        let mut state = State { queues: [].into(), ..State::initial(machine) };
+        let resting = machine.numbers.iter().map(|number| Q::from(&number.var.resting_value()));
+        state.memory = resting.collect();
+        let is_parameter = |n: usize| machine.numbers.get(n).is_some_and(|it| it.source == Some(n));
+        let parameters = Vec::from_iter((0..machine.numbers.len()).filter(|&n| is_parameter(n)));
+        (0..machine.numbers.len()).for_each(|number| _ = kernel.number(machine.kind(number)));
+        for &number in &parameters {
+            let mut between = |lo: &Q, hi: &Q| {
+                [Bound::at_least(number, lo), Bound::at_most(number, hi.clone())]
+                    .map(|b| kernel.bound(&b))
+            };
+            preferred.extend(between(&state.memory[number], &state.memory[number]));
+            let range = machine.numbers[number]
+                .var
+                .bounds()
+                .map(|(lo, hi)| between(&(&lo).into(), &(&hi).into()));
+            range.into_iter().flatten().for_each(|end| kernel.add(&[end]));
+        }
+        for cube in cubes {
+            let mut holds =
+                Vec::from_iter(cube.latches.values().map(|&value| Lit::TRUE.being(!value)));
+            for bound in &cube.bounds {
+                let known = bound.numbers().filter(|&number| !is_parameter(number));
+                let bound =
+                    known.fold(bound.clone(), |b, n| b.with_value(n, &state.value(machine, n)));
+                holds.push(kernel.bound(&bound));
+            }
+            let holds = kernel.all(&holds);
+            kernel.add(&[holds.being(is_within)]);
+        }
+        let query = Query { preferred: &preferred, effort: u64::MAX, ..Query::default() };
+        if !kernel.solve(query).ok_or_else(super::too_hard)? {
+            return Ok(None);
+        }
+        let values = kernel.values(parameters.iter().copied());
+        parameters.into_iter().zip(values).for_each(|(number, value)| state.memory[number] = value);
+        Ok(Some(state))
     }
 }

@@ -398,7 +398,10 @@ impl<'a> Builder<'a> {
         machine.timers[follower].counts = machine.circuit.select(is_busy, !is_there, wire);
         let [stayed_true, turned_false] =
             [steps, steps - 1].map(|n| machine.lasted(wire, n, false, false));
-        let stayed_false = machine.lasted(!wire, steps, true, false);
+        let is_missed = machine.circuit.and(is_busy, wire);
+        let [stayed_false, none_missed] =
+            [wire, is_missed].map(|w| machine.lasted(!w, steps, true, false));
+        let stayed_false = machine.circuit.or(stayed_false, none_missed);
         let was_true = [is_there, stayed_true, self.last_seen(wire, steps, false)];
         let (circuit, was_false) = (&mut self.machine.circuit, stayed_false);
         let (was_true, just_before) =

@@ -272,8 +272,9 @@ impl Machine {
         self.numbers.iter().position(|number| number.var == *var)
     }
 
-    pub fn has_parameters(&self) -> bool {
-        self.numbers.iter().enumerate().any(|(index, number)| number.source == Some(index))
+    /// The number whose present value a remembered one has at the next step. A timer is its own.
+    pub fn successor(&self, number: usize) -> usize {
+        self.numbers.get(number).and_then(|number| number.source).unwrap_or(number)
     }
 
     /// Whether a bound on one number or timer holds of every state.
@@ -287,34 +288,6 @@ impl Machine {
         }
     }
 
-    pub fn dbg(&self, c: &crate::solver::prove::Cube) -> String {
-        let m = self;
-        let mut s = String::new();
-        for (l, v) in &c.latches {
-            s += &format!("{}l{l} ", if *v { "" } else { "!" });
-        }
-        for b in &c.bounds {
-            s += "[";
-            for (n, k) in &b.sum {
-                s += &format!(
-                    "{}{} ",
-                    if *k == Q::ONE {
-                        "".into()
-                    } else if *k == (-1).into() {
-                        "-".into()
-                    } else {
-                        format!("{}*", k.exact())
-                    },
-                    m.numbers.get(*n).map_or(
-                        format!("t{}", n.wrapping_sub(m.numbers.len())),
-                        |x| x.var.name.clone()
-                    )
-                );
-            }
-            s += &format!("<={}] ", b.limit.exact());
-        }
-        s
-    } // DBG
     /// Whether it keeps a number from one step to the next.
     pub fn remembers_numbers(&self) -> bool {
         self.numbers.iter().any(|number| number.source.is_some())

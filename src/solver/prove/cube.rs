@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::project::project;
+use crate::logic::Step;
 use crate::solver::circuit::Wire;
 use crate::solver::kernel::{Bound, Kind, Q};
 use crate::solver::machine::{Machine, Source, State};
@@ -25,20 +26,40 @@ impl Cube {
         let implies = |tight: &Bound, loose: &Bound| {
             tight == loose || tight.sum == loose.sum && tight.limit < loose.limit
         };
-        let is_sum_of_two = |loose: &Bound| {
-            let parts = loose
-                .sum
-                .iter()
-                .map(|term| self.bounds.iter().find(|bound| bound.sum == [term.clone()]));
-            let limits = parts
-                .map(|part| part.map(|part| &part.limit))
-                .try_fold(Q::ZERO, |sum, limit| Some(&sum + limit?));
-            limits.is_some_and(|limit| limit <= loose.limit && !loose.is_strict)
-        };
         other.latches.iter().all(|(latch, value)| self.latches.get(latch) == Some(value))
-            && other.bounds.iter().all(|loose| {
-                self.bounds.iter().any(|tight| implies(tight, loose)) || is_sum_of_two(loose)
-            })
+            && other
+                .bounds
+                .iter()
+                .all(|loose| self.bounds.iter().any(|tight| implies(tight, loose)))
+    }
+
+    /// Of so many states in a straight line, the first and the last that it has, counted from 1.
+    pub fn span(
+        &self,
+        machine: &Machine,
+        first: &State,
+        second: &State,
+        count: Step,
+    ) -> Option<[Step; 2]> {
+        let [mut from, mut to] = [1, count];
+        self.latches.iter().all(|(&latch, &value)| first.latches[latch] == value).then_some(())?;
+        for bound in &self.bounds {
+            let [start, then] =
+                [first, second].map(|s| bound.total(|number| s.value(machine, number)));
+            let (rate, room) = (&then - &start, &bound.limit - &start);
+            if rate.is_zero() {
+                (room.is_positive() || room.is_zero() && !bound.is_strict).then_some(())?;
+                continue;
+            }
+            let meets = &(&room / &rate) + &Q::ONE;
+            match (rate.is_positive(), bound.is_strict) {
+                (true, false) => to = to.min(meets.floor().to_steps()),
+                (true, true) => to = to.min((&meets.ceil() - &Q::ONE).to_steps()),
+                (false, false) => from = from.max(meets.ceil().to_steps()),
+                (false, true) => from = from.max((&meets.floor() + &Q::ONE).to_steps()),
+            }
+        }
+        (from <= to).then_some([from, to])
     }
 }
 

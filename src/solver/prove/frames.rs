@@ -41,35 +41,25 @@ pub struct Frames {
 }
 
 impl Frames {
-    pub fn new(machine: Arc<Machine>, leaps: bool) -> Self {
+    /// The target does not have the first state.
+    pub fn new(machine: Arc<Machine>, target: Cube, leaps: bool) -> Self {
         let mut relation = Relation::new(machine.clone());
         machine.rules.iter().for_each(|&rule| relation.require(rule));
-        let (target, frames, tasks) = Default::default();
-        Self { relation, leaps, target, frames, tasks, tasks_made: 0, pushing: None, overhead: 0 }
-    }
-
-    /// Starts on a new set of states. False if it plainly has the first.
-    pub fn aim(&mut self, target: Cube) -> bool {
-        self.frames.iter().skip(1).for_each(|(switch, _)| self.relation.kernel.add(&[!*switch]));
-        self.target = self.relation.facts(target);
-        (self.frames, self.pushing) = (vec![(Lit::TRUE, Vec::new())], None);
-        self.tasks.clear();
-        self.add_frame();
-        self.add_task(1, self.target.clone());
-        self.is_late(&self.target)
-    }
-
-    /// After a proof: cubes that no run reaches, and that no step enters from outside them all.
-    pub fn invariant(&self) -> Vec<Cube> {
-        let closed = self.frames.iter().skip(1).skip_while(|(_, lemmas)| !lemmas.is_empty());
-        closed.flat_map(|(_, lemmas)| lemmas).map(|lemma| self.relation.cube(lemma)).collect()
-    }
-
-    /// From now on, no run is in these states.
-    pub fn exclude(&mut self, cube: Cube) {
-        let facts = self.relation.facts(cube);
-        let outside = Vec::from_iter(facts.into_iter().map(|fact| !self.relation.sides(fact).now));
-        self.relation.kernel.add(&outside);
+        let (target, frames) = (relation.facts(target), vec![(Lit::TRUE, Vec::new())]);
+        let tasks = BinaryHeap::new();
+        let mut this = Self {
+            relation,
+            leaps,
+            target,
+            frames,
+            tasks,
+            tasks_made: 0,
+            pushing: None,
+            overhead: 0,
+        };
+        this.add_frame();
+        this.add_task(1, this.target.clone());
+        this
     }
 
     pub fn work(&self) -> u64 {

@@ -11,11 +11,11 @@ mod relation;
 
 pub use cube::Cube;
 pub use project::{combined, project};
-pub use relation::{Fact, Relation};
+pub use relation::Relation;
 
 use std::sync::Arc;
 
-pub use self::frames::{Frames, Outcome};
+use self::frames::{Frames, Outcome};
 use super::circuit::Wire;
 use super::machine::{Delays, Machine};
 use super::normal::{Id, Normal};
@@ -94,9 +94,7 @@ fn frames(normal: &Normal, roots: &[Id], milestone: u32) -> Frames {
     machine.feedback(|_, _| (is_reached, ()));
     // A leap of numbers is rounded up, and the last milestones must do without that.
     let leaps = !machine.remembers_numbers() || milestone < 4 || milestone % 2 == 1;
-    let mut frames = Frames::new(Arc::new(machine), leaps);
-    frames.aim(Cube { latches: [(latch, true)].into(), bounds: Vec::new() });
-    frames
+    Frames::new(machine.into(), Cube { latches: [(latch, true)].into(), bounds: Vec::new() }, leaps)
 }
 
 /// That since `started` became true, each promise has been closed in each of so many rounds.

@@ -40,7 +40,8 @@ impl Relation {
         let (mut kernel, numbers, timers) =
             (Kernel::new(), machine.numbers.len(), machine.timers.len());
         (0..numbers).for_each(|number| _ = kernel.number(machine.kind(number)));
-        (0..2 * timers).for_each(|_| _ = kernel.number(Kind::Counter));
+        // Each timer now and next, and one more for a caller to count steps with.
+        (0..=2 * timers).for_each(|_| _ = kernel.number(Kind::Counter));
         let inputs = Vec::from_iter(machine.inputs.iter().map(|&(_, source)| match source {
             Source::Atom(atom) => kernel.bound(&machine.atoms[atom].1),
             Source::Mark(timer, count) => {

@@ -119,6 +119,12 @@ impl Walker {
         self.archive.bytes() + self.stepper.kernel.bytes()
     }
 
+    /// What has led to something new. The start is state 0, and the first move leads to state 1.
+    /// Each move comes with the state that it sets out from.
+    pub fn into_moves(self) -> impl Iterator<Item = (usize, Move)> {
+        self.archive.nodes.into_iter().skip(1).map(|node| (node.parent, node.way))
+    }
+
     /// Does about this much work. A signal is only a claim until the evaluator has seen it.
     pub fn advance(&mut self, work: u64) -> Option<Signal> {
         let end = self.work() + work;
