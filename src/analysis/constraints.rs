@@ -38,9 +38,9 @@ impl Constraints {
         self.blocks.binary_search(&block).is_ok()
     }
 
-    /// The blocks of the formulas at these positions.
+    /// The blocks of the formulas at these positions. A later one is of no block.
     pub(super) fn blocks_at(&self, positions: &[usize]) -> Vec<usize> {
-        positions.iter().map(|&position| self.blocks[position]).collect()
+        positions.iter().flat_map(|&position| self.blocks.get(position)).copied().collect()
     }
 
     /// Leaves out these sorted blocks.

@@ -46,6 +46,8 @@ pub use example::Mark;
 pub use example::{Event, Example, NoExample};
 pub use isolate::{comment_out, isolate};
 pub use open::{Open, undecided_count};
+#[cfg(test)]
+pub use parameter::game_of;
 pub use parameter::{Span, working_values};
 pub use questions::Plan;
 pub use realizability::{

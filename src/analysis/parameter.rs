@@ -1,4 +1,4 @@
-//! For which values of one parameter can the requirements hold?
+//! For which values of one parameter can the requirements hold, and a controller meet them?
 //!
 //! A span of values is ruled in by formulas that are stronger than the file's for each of them,
 //! and ruled out by weaker ones. Otherwise it is split.
@@ -7,8 +7,11 @@ use std::collections::{BTreeSet, VecDeque};
 
 use super::constraints::Constraints;
 use crate::logic::{Declaration, Formula, Node, Part, Rational, Read, Relation, Sort, Term, Var};
-use crate::solver::{Answer, Budget, Delays, Solver, Undecided, bracket_delays, split};
+use crate::solver::{
+    Answer, Budget, Delays, Game, Player, Solver, Undecided, Variant, bracket_delays, split,
+};
 use crate::spec::Spec;
+use crate::syntax::BlockKind;
 
 /// A span of real numbers is split no more often than this.
 const DEEPEST: usize = 64;
@@ -28,8 +31,9 @@ pub type Outcomes = Vec<(Span, Result<bool, Undecided>)>;
 /// The parameter has a range.
 pub fn working_values(spec: &Spec, parameter: &Var, solver: &Solver, budget: &Budget) -> Outcomes {
     let formulas = Constraints::of(spec).formulas;
-    let search =
-        Search { tied: tied_to(parameter, &formulas), formulas, parameter, solver, budget };
+    let (tied, game) =
+        (tied_to(parameter, &formulas), (!spec.inputs.is_empty()).then(|| game_of(spec)));
+    let search = Search { tied, formulas, game, parameter, solver, budget };
     let whole = parameter.bounds().map(|(lo, hi)| Span { ends: [lo, hi], includes: [true; 2] });
     let (mut pending, mut found) =
         (VecDeque::from_iter(whole.map(|span| (span, 0))), Outcomes::new());
@@ -54,6 +58,15 @@ pub fn working_values(spec: &Spec, parameter: &Var, solver: &Solver, budget: &Bu
         is_alike
     });
     found
+}
+
+pub fn game_of(spec: &Spec) -> Variant {
+    let [assumptions, requirements] =
+        &[BlockKind::Assumption, BlockKind::Requirement].map(|kind| {
+            let blocks = spec.blocks.iter().filter(|block| block.kind == kind);
+            Vec::from_iter(blocks.filter_map(|block| block.formula().cloned()))
+        });
+    Variant::of(Game { assumptions, requirements, inputs: &spec.inputs })
 }
 
 /// Whole numbers are halved. Real ones are split at a round number, which a limit is likely to be.
@@ -89,6 +102,7 @@ fn tied_to(parameter: &Var, formulas: &[Formula]) -> BTreeSet<Var> {
 
 struct Search<'a> {
     formulas: Vec<Formula>,
+    game: Option<Variant>,
     parameter: &'a Var,
     tied: BTreeSet<Var>,
     solver: &'a Solver,
@@ -98,16 +112,62 @@ struct Search<'a> {
 impl Search<'_> {
     /// Whether all of these values work or none does, if that can be shown.
     fn judge(&self, span: &Span) -> Result<Option<bool>, Undecided> {
+        let consistent = self.consistent(span)?;
+        let Some(game) = self.game.as_ref().filter(|_| consistent != Some(false)) else {
+            return Ok(consistent);
+        };
+        let realizable = self.realizable(game, span);
+        Ok(match realizable {
+            Ok(Some(true)) => consistent,
+            Ok(other) => other,
+            // Narrower spans are worth asking about only if a single value can be decided.
+            Err(_) if span.ends[0] != span.ends[1] => {
+                let ends = [span.ends[0].clone(), span.ends[0].clone()];
+                self.realizable(game, &Span { ends, includes: [true; 2] }).map(|_| None)?
+            }
+            Err(why) => return Err(why),
+        })
+    }
+
+    /// All values work if the controller wins where the environment picks one, and none does if
+    /// it loses though it picks.
+    fn realizable(&self, game: &Variant, span: &Span) -> Result<Option<bool>, Undecided> {
         let [lo, hi] = span.ends.clone();
-        let own = Term::var(self.parameter.clone());
+        let winner = |variant: &Variant| {
+            self.solver.realize(variant.game(), self.budget).map(|it| Player::winning(&it))
+        };
+        if lo == hi {
+            let fixed = game.clone().mapped(|formula| formula.with_value(self.parameter, &lo));
+            return Ok(Some(winner(&fixed)? == Player::Controller));
+        }
+        let delays = Delays::from([(self.parameter.clone(), (lo, hi))]);
+        for player in [Player::Environment, Player::Controller] {
+            let mut variant = game.clone().with_delays(player, &delays);
+            variant.inputs.retain(|input| input != self.parameter);
+            variant.inputs.extend((player == Player::Controller).then(|| self.parameter.clone()));
+            if variant.formulas().iter().any(|formula| formula.vars().contains(self.parameter)) {
+                variant = variant.confined(self.parameter, self.inside(span));
+            }
+            if winner(&variant)? == player {
+                return Ok(Some(player == Player::Controller));
+            }
+        }
+        Ok(None)
+    }
+
+    fn inside(&self, span: &Span) -> Formula {
         let sides = [[Relation::Greater, Relation::AtLeast], [Relation::Less, Relation::AtMost]];
-        let inside = Formula::all([0, 1].map(|end| {
+        Formula::all([0, 1].map(|end| {
             Formula::compare(
-                own.clone(),
+                Term::var(self.parameter.clone()),
                 sides[end][usize::from(span.includes[end])],
                 Term::constant(span.ends[end].clone()),
             )
-        }));
+        }))
+    }
+
+    fn consistent(&self, span: &Span) -> Result<Option<bool>, Undecided> {
+        let ([lo, hi], inside) = (span.ends.clone(), self.inside(span));
         if lo == hi {
             return self
                 .can_hold(

@@ -37,11 +37,11 @@ pub fn run(args: Args) -> Result<Exit, Failure> {
     let trace = inputs(&spec, &args.inputs, &args.recording)?;
     let recorded = trace.cycle.map_or(0, |cycle| cycle.end()).max(trace.end + 1);
     let steps = args.steps.unwrap_or(recorded);
-    let (table, failure) = args.solving.run(move |_, budget| {
-        let input = |var: &Var, step| trace.value(var, step).unwrap_or_else(|| var.resting_value());
+    let (table, failure) = args.solving.run(move |solver, budget| {
         // The rest of the time is for writing the rows and checking them.
         let budget = budget.clone().with_share(0.8);
-        let mut run = simulate(&spec, input, steps, &budget).map_err(undecided)?;
+        let mut run =
+            simulate(&spec, &trace.signal(), steps, solver, &budget).map_err(undecided)?;
         Ok((checked_table(&spec, &mut run)?, failure(&spec, run)))
     })?;
     print(table);

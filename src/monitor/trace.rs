@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::cell::Cell;
 use super::series::Series;
-use crate::logic::{Rational, Step, Var};
-use crate::signal::Cycle;
+use crate::logic::{Step, Var};
+use crate::signal::{Cycle, Signal, Track};
 
 /// A loop is unrolled to no more changes than this.
 const MOST_CHANGES: usize = 5_000_000;
@@ -27,10 +27,15 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// None if it has no such column. After the last row, a loop repeats or that row holds.
-    pub fn value(&self, var: &Var, step: Step) -> Option<Rational> {
-        let step = self.cycle.map_or(step, |cycle| cycle.fold(step));
-        Some(self.columns.get(var)?.at(step).exact())
+    /// After the last row, a loop repeats or that row holds.
+    pub fn signal(&self) -> Signal {
+        let mut signal = Signal::default();
+        for (var, column) in &self.columns {
+            let mut track = Track::constant(var.resting_value());
+            column.runs().iter().for_each(|(step, cell)| track.set_from(*step, cell.exact()));
+            signal.insert(var.clone(), self.cycle.into_iter().fold(track, Track::looped));
+        }
+        signal
     }
 
     /// These columns, with the loop written out up to `end`; none if that takes too many changes.

@@ -65,13 +65,7 @@ impl Values<'_> {
         }
         let [newest, oldest] =
             [1 - interval.lo, -interval.hi].map(|offset| Curve::read(&before, offset, cycle.end()));
-        let mut sums = Track::constant(Rational::ZERO);
-        newest?
-            .plus(&oldest?, &-Rational::ONE)
-            .pieces
-            .into_iter()
-            .for_each(|piece| sums.push(piece));
-        Some(sums.looped(cycle))
+        Some(newest?.plus(&oldest?, &-Rational::ONE).looped(cycle))
     }
 }
 
@@ -99,6 +93,12 @@ impl Curve {
             sum = sum.plus(&part, factor);
         }
         Some(sum)
+    }
+
+    pub fn looped(self, cycle: Cycle) -> Track {
+        let mut track = Track::constant(Rational::ZERO);
+        self.pieces.into_iter().for_each(|piece| track.push(piece));
+        track.looped(cycle)
     }
 
     fn plus(&self, other: &Self, factor: &Rational) -> Self {

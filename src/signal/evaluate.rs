@@ -62,6 +62,13 @@ impl<'a> Evaluator<'a> {
         &self.known[formula]
     }
 
+    /// The values of a term. None if they would take too long to work out.
+    pub fn track(&mut self, term: &Term) -> Option<Track> {
+        self.add_windows(term)?;
+        let cycle = self.values().settling(term)?;
+        Some(Curve::of(term, &self.values(), cycle.end())?.looped(cycle))
+    }
+
     /// None if one would take too long to work out.
     fn add_windows(&mut self, term: &Term) -> Option<()> {
         for part in term.all_parts() {

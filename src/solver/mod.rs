@@ -38,7 +38,7 @@ pub use engine::{export, inspect};
 pub use game::{Controller, DeadEnd, Defeat, Game, Realizability};
 pub use groups::split;
 pub use options::{Engine, Optimisation, Options};
-pub use reduce::{Delays, bracket_delays};
+pub use reduce::{Delays, Playable, Player, Variant, bracket_delays};
 pub use reuse::{Base, Query};
 
 use self::reuse::Memory;
@@ -103,12 +103,27 @@ impl Solver {
         if let Some(known) = self.memory().game(&key) {
             return Ok(known);
         }
-        game::realize(game, budget).inspect(|answer| self.memory().add_game(key, answer.clone()))
+        let answer = match reduce::is_plain(game) {
+            true => game::realize(game, budget),
+            false => reduce::realize(game, &|game, budget| self.realize(game, budget), budget),
+        };
+        answer.inspect(|answer| self.memory().add_game(key, answer.clone()))
     }
 
     /// A play that shows why there is no controller. It is plainest for a minimal set.
     pub fn defeat(&self, game: Game, budget: &Budget) -> Result<Defeat, Undecided> {
-        game::defeat(game, budget)
+        let play = |game: Game| game::defeat(game, budget);
+        reduce::defeat(game, &|game, budget| self.realize(game, budget), play, budget)
+    }
+
+    /// The game that a `Controller` plays in this one's place, to answer these inputs.
+    pub fn playable(
+        &self,
+        game: Game,
+        inputs: &Signal,
+        budget: &Budget,
+    ) -> Result<Playable, Undecided> {
+        reduce::playable(game, inputs, &|game, budget| self.realize(game, budget), budget)
     }
 
     fn memory(&self) -> MutexGuard<'_, Memory> {

@@ -1,9 +1,9 @@
 //! Runs the requirements as a controller.
 
 use super::sides::Sides;
-use crate::logic::{Rational, Step, Var};
+use crate::logic::Step;
 use crate::signal::{Signal, Track};
-use crate::solver::{Budget, Controller, DeadEnd, Undecided};
+use crate::solver::{Budget, Controller, DeadEnd, Playable, Solver, Undecided};
 use crate::spec::Spec;
 
 /// With the row that is written for it, and read again to be checked.
@@ -26,15 +26,19 @@ pub enum Stop {
     Undecided(Undecided),
 }
 
-/// `input` gives a value at a step, and is never asked about a step before its turn has come.
+/// No output depends on the inputs of a later step.
 pub fn simulate(
     spec: &Spec,
-    input: impl Fn(&Var, Step) -> Rational,
+    inputs: &Signal,
     steps: Step,
+    solver: &Solver,
     budget: &Budget,
 ) -> Result<Run, Undecided> {
     let sides = Sides::of(spec);
-    let mut controller = Controller::new(sides.game(), &budget.clone().with_share(0.5))?;
+    let Playable { variant, inputs, doubt } =
+        solver.playable(sides.game(), inputs, &budget.clone().with_share(0.3))?;
+    let mut controller = Controller::new(variant.game(), &budget.clone().with_share(0.5))?;
+    let inputs = Vec::from_iter(variant.inputs.iter().map(|var| inputs.track(var)));
     let outputs = spec.signals.iter().filter(|var| !spec.inputs.contains(var));
     let outputs = Vec::from_iter(outputs.cloned());
     let vars = [&spec.inputs[..], &outputs].concat();
@@ -42,13 +46,17 @@ pub fn simulate(
 
     let mut take = |step: Step| {
         budget.check().map_err(Stop::Undecided)?;
-        let inputs = Vec::from_iter(spec.inputs.iter().map(|var| input(var, step)));
+        let inputs = Vec::from_iter(inputs.iter().map(|track| track.at(step)));
         let chosen = controller.step(&inputs, &outputs).map_err(|end| match end {
             DeadEnd::Assumptions(at) => Stop::Assumptions(sides.assumptions.blocks_at(&at)),
-            DeadEnd::Requirements(at) => Stop::Requirements(sides.requirements.blocks_at(&at)),
+            DeadEnd::Requirements(at) => match doubt.clone() {
+                Some(why) => Stop::Undecided(why),
+                None => Stop::Requirements(sides.requirements.blocks_at(&at)),
+            },
             DeadEnd::Undecided(why) => Stop::Undecided(why),
         })?;
-        for (track, value) in tracks.iter_mut().zip(inputs.into_iter().chain(chosen)) {
+        let given = inputs.into_iter().take(spec.inputs.len());
+        for (track, value) in tracks.iter_mut().zip(given.chain(chosen)) {
             if track.pieces().last().is_none_or(|last| last.value != value) {
                 track.set_from(step, value);
             }

@@ -11,15 +11,19 @@ use crate::solver::{Budget, Undecided};
 /// The least and the greatest value of some parameters.
 pub type Delays = BTreeMap<Var, (Rational, Rational)>;
 
-pub fn decide(question: &Question, budget: &Budget) -> Result<Verdict, Undecided> {
-    let ends =
-        Formula::bottom_up(question.formulas).into_iter().flat_map(|part| match part.node() {
-            Node::Delayed(ends, _) => &ends[..],
-            _ => &[],
-        });
+/// The whole range of each parameter that stands in a bound.
+pub fn delays_of(formulas: &[Formula]) -> Result<Delays, Undecided> {
+    let ends = Formula::bottom_up(formulas).into_iter().flat_map(|part| match part.node() {
+        Node::Delayed(ends, _) => &ends[..],
+        _ => &[],
+    });
     let whole = ends.flat_map(Term::reads).map(|read| Some((read.var.clone(), read.var.bounds()?)));
     let unlimited = || Undecided::Unsupported("a parameter in a bound needs a range".to_owned());
-    let mut pending = vec![whole.collect::<Option<Delays>>().ok_or_else(unlimited)?];
+    whole.collect::<Option<Delays>>().ok_or_else(unlimited)
+}
+
+pub fn decide(question: &Question, budget: &Budget) -> Result<Verdict, Undecided> {
+    let mut pending = vec![delays_of(question.formulas)?];
     let (mut core, mut doubt) = (BTreeSet::new(), None);
     while let Some(delays) = pending.pop() {
         budget.check()?;
@@ -64,7 +68,7 @@ fn tries<'a>(signal: &'a Signal, delays: &'a Delays) -> impl Iterator<Item = Sig
 }
 
 /// Of the widest range, the upper half first. None if each has one value.
-fn halves(delays: &Delays) -> Option<[Delays; 2]> {
+pub fn halves(delays: &Delays) -> Option<[Delays; 2]> {
     let (var, (lo, hi)) =
         delays.iter().filter(|(_, (lo, hi))| lo < hi).max_by_key(|(_, (lo, hi))| hi - lo)?;
     let middle = Rational::from(((lo + hi) / Rational::from(2)).floor());

@@ -1,13 +1,22 @@
 //! Decides what the engines have no rule for, by questions that they do have rules for.
 
+mod cases;
 mod delays;
+mod games;
+mod handicap;
 mod nonlinear;
 mod products;
 mod question;
+mod stand_ins;
 mod sums;
+#[cfg(test)]
+mod tests;
+mod turns;
 mod windows;
 
 pub use delays::{Delays, bracket_delays};
+pub use games::{Playable, defeat, is_plain, playable, realize};
+pub use handicap::{Player, Variant};
 
 use super::search::Verdict;
 use super::{Budget, Undecided};

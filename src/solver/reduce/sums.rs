@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use dashu_base::Abs;
 
+use super::cases::compared_with;
 use crate::logic::{Formula, Interval, Node, Rational, Relation, Step, Term, Unary, Var, Window};
 
 /// Of the sizes that a term is compared with.
@@ -17,13 +18,7 @@ pub struct Patterns {
 
 impl Patterns {
     pub fn new(window: &Window, formulas: &[Formula]) -> Self {
-        let compared = Formula::bottom_up(formulas).into_iter().filter_map(|part| {
-            let Node::Compare(other, _) = part.node() else { return None };
-            let (first, factor) = window.term.parts.first_key_value()?;
-            let difference =
-                window.term.clone() - other.clone().scaled(&(factor / other.parts.get(first)?));
-            difference.as_constant().cloned()
-        });
+        let compared = compared_with(&window.term, formulas);
         let ends = window.term.extremes(Var::bounds).into_iter().flat_map(|(lo, hi)| [lo, hi]);
         let levels = BTreeSet::from_iter(
             ends.chain(compared).map(Abs::abs).filter(|level| !level.is_zero()),

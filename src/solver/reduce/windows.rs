@@ -3,17 +3,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use dashu_base::Signed;
 
 use super::question::Question;
+use super::stand_ins::range_of;
 use super::sums::{Patterns, has_passed, once};
+use super::turns::in_turns;
 use crate::logic::{Formula, Interval, Node, Part, Rational, Relation, Sort, Term, Var, Window};
 use crate::solver::search::Verdict;
 use crate::solver::{Budget, Undecided};
 
-const FIRST_SLICE: Duration = Duration::from_millis(150);
 /// For each window: its sum, what one step adds, the partial count, and where that starts.
 const HELPERS: usize = 4;
 
@@ -32,33 +32,29 @@ pub fn decide(question: &Question, budget: &Budget) -> Result<Verdict, Undecided
         |facts: Vec<Formula>| Attempt { formulas: with_signals.clone(), facts, can_refute: true };
     let patterns = sums.pattern_facts();
     let stronger = question.formulas.iter().map(|formula| sums.with_patterns(formula)).collect();
-    let mut attempts = vec![
+    let attempts = vec![
         Attempt { formulas: stronger, facts: Vec::new(), can_refute: false },
         relaxed(patterns),
         relaxed(sums.all.values().filter_map(|sum| sum.partial_count(question)).collect()),
         relaxed(sums.all.values().map(|sum| sum.definition(question)).collect()),
     ];
-    let mut slice = FIRST_SLICE;
-    let mut failure = Undecided::Unsupported("no search settles this `count` or `sum`".to_owned());
-    while !attempts.is_empty() {
-        let is_last = attempts.len() == 1;
-        for attempt in std::mem::take(&mut attempts) {
-            let share = if is_last { budget.clone() } else { budget.clone().with_time(slice) };
-            match question.ask(attempt.formulas.iter().cloned(), &attempt.facts, &share) {
-                Ok(Verdict::Sat(signal)) => match question.confirmed(&signal) {
-                    Some(verdict) => return Ok(verdict),
-                    None => continue,
-                },
-                Ok(unsat) if attempt.can_refute => return Ok(unsat),
-                Ok(_) => {}
-                Err(Undecided::OutOfTime) => attempts.push(attempt),
-                Err(why) => failure = why,
-            }
-            budget.check()?;
-        }
-        slice *= 3;
-    }
-    Err(failure)
+    let verdict = in_turns(attempts, budget, |attempt, budget| {
+        Ok(match question.ask(attempt.formulas.iter().cloned(), &attempt.facts, budget)? {
+            Verdict::Sat(signal) => question.confirmed(&signal),
+            unsat => attempt.can_refute.then_some(unsat),
+        })
+    });
+    let why = || Undecided::Unsupported("no search settles this `count` or `sum`".to_owned());
+    verdict?.ok_or_else(why)
+}
+
+/// A weaker and a stronger form of a comparison, with no windows but those inside others.
+pub fn bracket_window(comparison: &Formula, formulas: &[Formula]) -> [Formula; 2] {
+    let Some((window, relation, limit)) = limit_in(comparison) else {
+        return [true, false].map(Formula::constant);
+    };
+    let patterns = Patterns::new(window, formulas);
+    [!patterns.ensuring(relation.negated(), &limit), patterns.ensuring(relation, &limit)]
 }
 
 struct Sums<'a> {
@@ -111,14 +107,7 @@ impl<'a> Sums<'a> {
         let [_, stronger] = formula.bracketed(&mut |part, _| {
             let Node::Compare(term, _) = part.node() else { return None };
             term.all_parts().find(|part| matches!(part, Part::Window(..)))?;
-            let Some((window, relation, limit)) = limit_in(part) else {
-                return Some([true, false].map(Formula::constant));
-            };
-            let patterns = &self.all[window].patterns;
-            Some([
-                !patterns.ensuring(relation.negated(), &limit),
-                patterns.ensuring(relation, &limit),
-            ])
+            Some(bracket_window(part, self.question.formulas))
         });
         stronger
     }
@@ -155,8 +144,7 @@ fn limit_in(formula: &Formula) -> Option<(&Arc<Window>, Relation, Rational)> {
 
 impl<'a> Sum<'a> {
     fn new(window: &'a Window, index: usize, question: &Question) -> Self {
-        let length = Rational::from(window.interval.width() + 1);
-        let range = step_range(window).map(|(lo, hi)| (lo * &length, hi * &length));
+        let range = range_of(&Part::Window(Arc::new(window.clone()), 0));
         let var = question.helper(index, sort_of(window), range);
         Self {
             window,

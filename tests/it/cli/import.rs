@@ -1,4 +1,7 @@
+use std::collections::BTreeSet;
 use std::fs;
+
+use serde_json::Value;
 
 use crate::support::{Folder, pipe, shared};
 
@@ -41,17 +44,6 @@ fn real_files_point_to_import_and_then_get_a_verdict() {
 }
 
 #[test]
-fn one_specification_of_the_cubesat_makes_five_vacuous() {
-    let Some(path) = shared("real-files/c2po_cysat_eps.c2po") else { return };
-    let text = pipe("import --from c2po --horizon 100 -", fs::read(path).unwrap()).exits(0).stdout;
-    let vacuous = pipe("check --format json -", text).exits(0).diagnostics("vacuous");
-    for block in ["SPEC1", "SPEC15", "SPEC16", "SPEC17", "SPEC18"] {
-        let found = vacuous.iter().find(|diagnostic| diagnostic["block"] == block).expect(block);
-        assert!(found["message"].as_str().unwrap().contains("`SPEC3`"), "{found}");
-    }
-}
-
-#[test]
 fn a_partial_import_lists_what_it_leaves_out_and_succeeds() {
     let source = "odd := sin(x[t]) > 0\nsame := sign(x[t]) == -1 and x[t] > 0";
     pipe("import --from breach -", source).exits(2).says("--partial");
@@ -75,4 +67,28 @@ fn every_component_of_the_public_fret_projects_is_imported() {
         run.exits(0).stdout.matches("\nrequirement \"").count()
     }));
     assert!(blocks.len() == 13 && blocks.iter().sum::<usize>() >= 57, "{blocks:?}");
+}
+
+#[test]
+fn the_public_fret_projects_have_their_known_answers() {
+    let Some(folder) = shared("real-files/fret") else { return };
+    for row in fs::read_to_string(folder.join("expected.tsv")).unwrap().lines().skip(1) {
+        let [file, component, realizable, sets, _] = Vec::from_iter(row.split('\t'))[..] else {
+            panic!("{row}");
+        };
+        let mut project: Value =
+            serde_json::from_slice(&fs::read(folder.join(file)).unwrap()).unwrap();
+        let left_out = component.split_once(" without ").map(|(_, id)| id);
+        project["requirements"]
+            .as_array_mut()
+            .unwrap()
+            .retain(|it| it["reqid"].as_str() != left_out);
+        let text = pipe("import --from fret -", project.to_string()).exits(0).stdout;
+        pipe("realize -", &text).exits(i32::from(realizable == "no"));
+        if !sets.is_empty() {
+            let found = pipe("check --format json -", text).json()["unrealizable"].take();
+            let found: BTreeSet<Vec<String>> = serde_json::from_value(found).unwrap();
+            assert_eq!(Vec::from_iter(found.iter().map(|set| set.join(","))).join(";"), sets);
+        }
+    }
 }

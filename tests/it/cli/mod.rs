@@ -1,4 +1,5 @@
 mod check;
+mod constructs;
 mod faults;
 mod fmt;
 mod import;
