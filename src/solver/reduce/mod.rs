@@ -7,6 +7,7 @@ mod handicap;
 mod nonlinear;
 mod products;
 mod question;
+mod rates;
 mod stand_ins;
 mod sums;
 #[cfg(test)]

@@ -107,18 +107,21 @@ impl Side<'_> {
         Formula::any(ways.into_iter().map(|way| throughout(lo, hi, way)))
     }
 
-    /// That what this step adds stands in a relation to a level.
     fn step_is(&self, relation: Relation, level: &Rational) -> Formula {
-        let Window { guard, term, .. } = &self.patterns.window;
-        let term = term.clone().scaled(&self.sign) - Term::constant(level.clone());
-        let counted = match term.as_constant() {
-            Some(constant) => Formula::constant(relation.accepts(constant.cmp(&Rational::ZERO))),
-            None => Formula::new(Node::Compare(term, relation)),
-        };
-        match relation.accepts(Rational::ZERO.cmp(level)) {
-            true => guard.clone().implies(counted),
-            false => Formula::all([guard.clone(), counted]),
-        }
+        adds(&self.patterns.window, &self.sign, relation, level)
+    }
+}
+
+/// That what this step adds to a window, times a sign, stands in a relation to a level.
+pub fn adds(window: &Window, sign: &Rational, relation: Relation, level: &Rational) -> Formula {
+    let term = window.term.clone().scaled(sign) - Term::constant(level.clone());
+    let counted = match term.as_constant() {
+        Some(constant) => Formula::constant(relation.accepts(constant.cmp(&Rational::ZERO))),
+        None => Formula::new(Node::Compare(term, relation)),
+    };
+    match relation.accepts(Rational::ZERO.cmp(level)) {
+        true => window.guard.clone().implies(counted),
+        false => Formula::all([window.guard.clone(), counted]),
     }
 }
 

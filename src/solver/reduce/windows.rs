@@ -1,5 +1,5 @@
 //! `count` and `sum` over long windows. Each becomes a signal of its own, of which the searches
-//! are told more and more: patterns that bound it, a partial count, and at last its exact value.
+//! are told more and more: rates and patterns that bound it, a partial count, and at last its exact value.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -7,6 +7,7 @@ use std::sync::Arc;
 use dashu_base::Signed;
 
 use super::question::Question;
+use super::rates;
 use super::stand_ins::range_of;
 use super::sums::{Patterns, has_passed, once};
 use super::turns::in_turns;
@@ -17,33 +18,32 @@ use crate::solver::{Budget, Undecided};
 /// For each window: its sum, what one step adds, the partial count, and where that starts.
 const HELPERS: usize = 4;
 
-struct Attempt {
-    formulas: Vec<Formula>,
-    facts: Vec<Formula>,
-    /// Whether it asks no more than the question does.
-    can_refute: bool,
-}
+type Attempt<'a> = &'a dyn Fn(&Budget) -> Result<Option<Verdict>, Undecided>;
 
 pub fn decide(question: &Question, budget: &Budget) -> Result<Verdict, Undecided> {
     let sums = Sums::new(question);
-    let with_signals =
-        Vec::from_iter(question.formulas.iter().map(|formula| sums.with_signals(formula)));
-    let relaxed =
-        |facts: Vec<Formula>| Attempt { formulas: with_signals.clone(), facts, can_refute: true };
-    let patterns = sums.pattern_facts();
-    let stronger = question.formulas.iter().map(|formula| sums.with_patterns(formula)).collect();
-    let attempts = vec![
-        Attempt { formulas: stronger, facts: Vec::new(), can_refute: false },
-        relaxed(patterns),
-        relaxed(sums.all.values().filter_map(|sum| sum.partial_count(question)).collect()),
-        relaxed(sums.all.values().map(|sum| sum.definition(question)).collect()),
-    ];
-    let verdict = in_turns(attempts, budget, |attempt, budget| {
-        Ok(match question.ask(attempt.formulas.iter().cloned(), &attempt.facts, budget)? {
-            Verdict::Sat(signal) => question.confirmed(&signal),
-            unsat => attempt.can_refute.then_some(unsat),
-        })
+    let [with_signals, stronger] = [Sums::with_signals, Sums::with_patterns].map(|change| {
+        Vec::from_iter(question.formulas.iter().map(|formula| change(&sums, formula)))
     });
+    let relaxed = |facts: Vec<Formula>, budget: &Budget| {
+        Ok(match question.ask(with_signals.iter().cloned(), &facts, budget)? {
+            Verdict::Sat(signal) => question.confirmed(&signal),
+            unsat => Some(unsat),
+        })
+    };
+    let all = || sums.all.values();
+    let windows = Vec::from_iter(all().map(|sum| (sum.window, &sum.var)));
+    let attempts: [Attempt; 5] = [
+        &|budget| match question.ask(stronger.iter().cloned(), &[], budget)? {
+            Verdict::Sat(signal) => Ok(question.confirmed(&signal)),
+            Verdict::Unsat(_) => Ok(None),
+        },
+        &|budget| rates::decide(question, &with_signals, &windows, budget),
+        &|budget| relaxed(sums.pattern_facts(), budget),
+        &|budget| relaxed(all().filter_map(|sum| sum.partial_count(question)).collect(), budget),
+        &|budget| relaxed(all().map(|sum| sum.definition(question)).collect(), budget),
+    ];
+    let verdict = in_turns(attempts.into(), budget, |attempt, budget| attempt(budget));
     let why = || Undecided::Unsupported("no search settles this `count` or `sum`".to_owned());
     verdict?.ok_or_else(why)
 }

@@ -40,6 +40,10 @@ const WINDOWS: &[&str] = &[
     "G[0, 8] count[0, 3](P) R N",
     "F[0, 8] sum[1, 3](if P then x else 1) R N",
     "G[0, 20] count[0, 19](p) R 2 * N",
+    "G[0, 22] (rise(P) -> G[0, N] P)",
+    "G[1, 22] (P -> x R y)",
+    "G[0, 22] x R y + 1",
+    "F[0, 22] sum[0, 17](x) R sum[0, 17](y) + 5 * N",
 ];
 const PRODUCTS: &[&str] = &[
     "G[0, 2] x * y R N",

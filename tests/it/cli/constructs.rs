@@ -43,3 +43,23 @@ fn rational_values_are_looked_for_where_the_first_are_irrational() {
     pipe("sat -", "x * x + y * y == 1 && x > 0.5 && y > 0.5").exits(0);
     pipe("sat -", "x * x == 2").exits(3).says("irrational");
 }
+
+#[test]
+fn an_hour_of_steps_is_counted_to_the_last_one() {
+    let dose = "always count[0, 3599](dose) <= 30; always eventually[0, #] dose";
+    let duty = "always sum[0, 3599](flow) <= #; always eventually[0, 1190] rise(dose);
+        always (rise(dose) -> always[0, 9] flow == 1)";
+    let both = "always not (dose and ask);
+        eventually (count[0, 3599](dose) >= 100 and count[0, 3599](ask) >= #)";
+    let rests =
+        "always (flow > 1 -> eventually[0, 9] flow == 0); eventually sum[0, 3599](flow) >= #";
+    for (formulas, [possible, impossible]) in
+        [(dose, [119, 118]), (duty, [40, 29]), (both, [3500, 3501]), (rests, [3600, 6900])]
+    {
+        for (number, status) in [(possible, 0), (impossible, 1)] {
+            let formulas = formulas.replace('#', &number.to_string());
+            let head = "signal dose, ask: bool signal flow: real in [0, 2]";
+            pipe("sat -", format!("{head} requirement A {{ {formulas} }}")).exits(status);
+        }
+    }
+}
