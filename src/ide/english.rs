@@ -88,11 +88,7 @@ impl Reader<'_> {
                 let (some, all) = (window(Unary::Eventually), window(Unary::Always));
                 let kind = match operator.kind {
                     Temporal::Timed(kind) => kind,
-                    Temporal::WeakUntil => {
-                        return format!(
-                            "{all}, {p}, unless at some step of that interval by then {q}"
-                        );
-                    }
+                    Temporal::WeakUntil => return format!("{all}, {p} until {q}, if that ever happens"),
                     Temporal::StrictSince => {
                         return format!(
                             "{}, {q}, and at each later step of that interval {p}",
@@ -449,7 +445,7 @@ mod tests {
              response(a and b, x > 1, 5); absence(a, b or c, inf); settling(a, x, y + 1, 0.5, 2s, 3s)",
             expect![[r#"
                 At all times, if `a` holds, then (then or later, `b` holds) and (from then on, `c` holds) and (at some time so far, `d` holds).
-                At all times from 2s on, from then on, `a` holds, unless at some step of that interval by then `b` holds.
+                At all times from 2s on, from then on, `a` holds until `b` holds, if that ever happens.
                 At all times, if (now and for all of the last 2s, `a` holds), then `x` is from 1 to 2, and otherwise `m` is not one of `on`, `off`.
                 For each `i` that is from 0 to 3, `v[i]` changes.
                 At all times, if (`a` holds and `b` holds), then within 5 steps, `x` is above 1.

@@ -23,6 +23,12 @@ pub fn signature(spec: &Spec, offset: usize) -> Option<Signature> {
     let (mut open, mut callee) = (Vec::<(Option<&Token>, usize)>::new(), None);
     for token in before.filter(|token| !token.kind.is_comment()) {
         match token.kind {
+            // The interval of `count` and `sum` stands between the word and its bracket.
+            TokenKind::CloseSquare => {
+                callee = open.pop().and_then(|(before, _)| before);
+                continue;
+            }
+            TokenKind::OpenSquare => open.push((callee.take(), 0)),
             TokenKind::OpenParen => open.push((callee.take(), 0)),
             TokenKind::Comma => open.last_mut().into_iter().for_each(|(_, commas)| *commas += 1),
             TokenKind::Semicolon => open.clear(),
@@ -67,6 +73,7 @@ mod tests {
             "recurrence(event, period) period"
         );
         assert_eq!(at("recurrence(held(once[1, 2] (p$0").unwrap(), "held(p, length) p");
+        assert_eq!(at("held(count[0, N](p$0").unwrap(), "count[a, b](p) p");
         assert_eq!(at("held(p, 2) and $0"), None);
     }
 }
