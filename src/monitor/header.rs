@@ -83,14 +83,15 @@ impl Header {
         Ok(header)
     }
 
-    /// Some loggers write the units in a row below the names.
+    /// Some loggers write the units in a row below the names, with a dash where there is none.
     fn take_units_row(&mut self, text: &str) -> Option<()> {
         let (column, unit) = self.time.as_mut()?;
         let mut reader = reader(&text[self.body..], self.delimiter);
         let row = reader.records().next()?.ok()?;
-        *unit = Some(
-            unit_name(trimmed(row.get(*column)?).trim_matches(['(', ')', '[', ']']))?.to_owned(),
-        );
+        let cell = trimmed(row.get(*column)?).trim_matches(['(', ')', '[', ']']);
+        if cell != "-" {
+            *unit = Some(unit_name(cell)?.to_owned());
+        }
         self.body += reader.position().byte() as usize;
         Some(())
     }

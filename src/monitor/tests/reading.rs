@@ -27,6 +27,7 @@ fn every_way_of_saving_gives_the_same_trace() {
         "time,x,on,mode\n12:00:59.9,1.5,0,idle\n12:01:00.2,-2,1,busy\n",
         "time (ns),x,on,mode\n1700000000000000000,1.5,0,idle\n1700000000300000000,-2,1,busy\n",
         "time,x,on,mode\r\n[ms],m,-,-\r\n0,1.5,0,idle\r\n300,-2,1,busy\r\n",
+        "step,x,on,mode\n-,m,-,-\n0,1.5,0,idle\n3,-2,1,busy\n",
         "time (s);x;on;mode\n0;1,5;0;idle\n0,3;-2,000;1;busy\n",
         "time,x,on,mode\n0,\"1,5\",0,idle\n3,-2,1,busy\n",
         "time,x,on,mode\n0,1.5,,idle\n0,,0,\n1,,,\n2\n3,-2,1,busy\n",
