@@ -88,7 +88,9 @@ impl Reader<'_> {
                 let (some, all) = (window(Unary::Eventually), window(Unary::Always));
                 let kind = match operator.kind {
                     Temporal::Timed(kind) => kind,
-                    Temporal::WeakUntil => return format!("{all}, {p} until {q}, if that ever happens"),
+                    Temporal::WeakUntil => {
+                        return format!("{all}, {p} until {q}, if that ever happens");
+                    }
                     Temporal::StrictSince => {
                         return format!(
                             "{}, {q}, and at each later step of that interval {p}",

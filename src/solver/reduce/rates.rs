@@ -92,6 +92,36 @@ impl Signed<'_> {
     }
 }
 
+/// Runs of at least `run` steps come after gaps of at most `gap`. The first may be `lag` later.
+#[derive(Clone, Copy)]
+struct Rhythm {
+    gap: Step,
+    run: Step,
+    lag: Step,
+}
+
+impl Rhythm {
+    /// Of so many steps in a row, how many are surely in runs.
+    fn fewest(self, steps: Step) -> Step {
+        let period = self.gap + self.run;
+        steps / period * self.run + (steps % period - self.gap).max(0)
+    }
+}
+
+fn within(steps: Step, formula: Formula) -> Formula {
+    Formula::unary(Unary::Eventually, Interval::new(0, steps), formula)
+}
+
+fn throughout(steps: Step, formula: Formula) -> Formula {
+    Formula::unary(Unary::Always, Interval::new(0, steps), formula)
+}
+
+/// If it starts to hold after step 0, it does for so many more steps.
+fn lasts(formula: &Formula, more: Step) -> Formula {
+    let starts = Formula::all([formula.clone(), once(1, 1, !formula.clone())]);
+    starts.implies(throughout(more, formula.clone()))
+}
+
 struct Rates<'a> {
     question: &'a Question<'a>,
     formulas: &'a [Formula],
@@ -164,8 +194,7 @@ impl Rates<'_> {
         }
     }
 
-    /// From the least that any step adds, and from how long the steps that add more can stay away
-    /// and must then last.
+    /// From the least that any step adds, and from the runs of steps that add more.
     fn bound(&mut self, sum: &Signed) -> Result<(), Undecided> {
         let Some(floor) = self.least(sum, &Formula::constant(true))? else { return Ok(()) };
         let (window, length) = (sum.window.interval, sum.window.interval.width() + 1);
@@ -174,32 +203,46 @@ impl Rates<'_> {
             Formula::compare(sum.total(), Relation::AtLeast, Term::constant(least))
         };
         self.state(window, floor <= Rational::ZERO, 0, reaches(&floor, 0));
-        let over = |kind, steps, formula| Formula::unary(kind, Interval::new(0, steps), formula);
         for level in sum.levels(self.formulas).into_iter().filter(|level| *level > floor) {
             let high = sum.adds(Relation::AtLeast, &level);
-            let returns = |sooner| over(Unary::Eventually, length - 1 - sooner, high.clone());
-            let Some(sooner) = self.strongest(length - 1, returns)? else { break };
-            let starts = |now: &Formula| Formula::all([now.clone(), once(1, 1, !now.clone())]);
-            let lasts =
-                |now: &Formula, more| starts(now).implies(over(Unary::Always, more, now.clone()));
-            let more = self.strongest(length - 1, |more| lasts(&high, more))?.unwrap_or(0);
-            let (gap, run) = (length - 1 - sooner, more + 1);
-            // Fewest are among some steps that start with a gap.
-            let fewest =
-                |steps: Step| steps / (gap + run) * run + (steps % (gap + run) - gap).max(0);
-            self.state(window, level <= Rational::ZERO, 0, reaches(&level, fewest(length)));
-            let from_a_run = reaches(&level, run + fewest(length - run));
-            self.state(window, false, gap + run, over(Unary::Eventually, gap + run, from_a_run));
-
-            let ends = over(Unary::Eventually, run, !high.clone());
-            let schedule = Formula::all([
-                high.clone().implies(Formula::all([ends, sum.adds(Relation::AtMost, &level)])),
-                Formula::any([high.clone(), sum.adds(Relation::AtMost, &floor)]),
-                lasts(&!high, (gap - 1).max(0)),
-            ]);
-            self.schedules.push(self.question.always(schedule));
+            for rhythm @ Rhythm { gap, run, lag } in self.rhythms(&high, length)? {
+                let fewest = reaches(&level, rhythm.fewest(length - lag));
+                self.state(window, level <= Rational::ZERO, 0, fewest);
+                let from_a_run = reaches(&level, run + rhythm.fewest(length - run));
+                self.state(window, false, gap + run, within(gap + run, from_a_run));
+                let schedule = Formula::all([
+                    high.clone().implies(within(run, !high.clone())),
+                    sum.adds(Relation::AtMost, &level),
+                    Formula::any([high.clone(), sum.adds(Relation::AtMost, &floor)]),
+                    lasts(&!high.clone(), (gap - 1).max(0)),
+                ]);
+                self.schedules.push(self.question.always(schedule));
+            }
         }
         Ok(())
+    }
+
+    /// One from the longest gap and the shortest run, and one from the longest run that recurs.
+    fn rhythms(&mut self, high: &Formula, length: Step) -> Result<Vec<Rhythm>, Undecided> {
+        let Some(gap) = self.longest_wait(high, length)? else { return Ok(Vec::new()) };
+        let run = 1 + self.strongest(length - 1, |more| lasts(high, more))?.unwrap_or(0);
+        let mut rhythms = vec![Rhythm { gap, run, lag: 0 }];
+        let long_run = |more| throughout(more, high.clone());
+        let recurs = |more| within(length - 1, long_run(run + more));
+        if run < length
+            && let Some(more) = self.strongest(length - 1 - run, recurs)?
+            && let Some(wait) = self.longest_wait(&long_run(run + more), length)?
+        {
+            let run = (run + more).min(wait) + 1;
+            rhythms.push(Rhythm { gap: wait + 1 - run, run, lag: run - 1 });
+        }
+        Ok(rhythms)
+    }
+
+    /// None if it may be as long as the window.
+    fn longest_wait(&mut self, event: &Formula, length: Step) -> Result<Option<Step>, Undecided> {
+        let comes = |sooner| within(length - 1 - sooner, event.clone());
+        Ok(self.strongest(length - 1, comes)?.map(|sooner| length - 1 - sooner))
     }
 
     /// From the least that a step adds where another window counts it, and where it does not.

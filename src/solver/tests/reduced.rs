@@ -41,6 +41,7 @@ const WINDOWS: &[&str] = &[
     "F[0, 8] sum[1, 3](if P then x else 1) R N",
     "G[0, 20] count[0, 19](p) R 2 * N",
     "G[0, 22] (rise(P) -> G[0, N] P)",
+    "G[0, 22] F[0, N] G[0, N] P",
     "G[1, 22] (P -> x R y)",
     "G[0, 22] x R y + 1",
     "F[0, 22] sum[0, 17](x) R sum[0, 17](y) + 5 * N",
