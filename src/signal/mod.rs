@@ -68,6 +68,9 @@ impl Signal {
 
     /// Takes every track that `other` has.
     pub fn overlay(&mut self, other: &Self) {
+        if self.tracks.is_empty() {
+            return self.clone_from(other);
+        }
         self.tracks.extend(other.tracks().map(|(var, track)| (var.clone(), track.clone())));
     }
 

@@ -15,6 +15,7 @@ const MAX_CORES: usize = 512;
 const MAX_CORE_FORMULAS: usize = 100_000;
 const MAX_GAMES: usize = 64;
 const HINTS_PER_SIZE: usize = 4;
+const MANY_MORE: usize = 32;
 
 /// The assumptions, the requirements and the inputs.
 pub type GameKey = (Vec<Formula>, Vec<Formula>, Vec<Var>);
@@ -35,6 +36,16 @@ pub struct Memory {
 pub struct Hint {
     pub signal: Arc<Signal>,
     pub satisfied: FxHashSet<Formula>,
+}
+
+impl Hint {
+    /// Whether it has nearly all of these and many more. A witness of such a part must not push out
+    /// that of the whole, which the next edit needs.
+    fn outdoes(&self, formulas: &[Formula]) -> bool {
+        let more = self.satisfied.len().saturating_sub(formulas.len());
+        let mut lacking = formulas.iter().filter(|formula| !self.satisfied.contains(formula));
+        more >= MANY_MORE && lacking.nth(more / MANY_MORE).is_none()
+    }
 }
 
 impl Memory {
@@ -78,23 +89,35 @@ impl Memory {
 
     /// The recent witness that is known to satisfy the most of these.
     pub fn hint(&self, formulas: &[Formula]) -> Option<Arc<Hint>> {
-        let score = |hint: &Hint| formulas.iter().filter(|f| hint.satisfied.contains(f)).count();
-        let scored = self.hints.iter().flatten().map(|hint| (score(hint), hint));
-        scored
-            .filter(|(score, _)| *score > 0)
-            .max_by_key(|(score, _)| *score)
-            .map(|(_, hint)| hint.clone())
+        let mut best = (0, None);
+        for hint in self.hints.iter().flatten().rev() {
+            if hint.satisfied.len() > best.0 {
+                let score = formulas.iter().filter(|f| hint.satisfied.contains(f)).count();
+                best = if score > best.0 { (score, Some(hint)) } else { best };
+            }
+        }
+        best.1.cloned()
     }
 
-    pub fn add_witness(&mut self, formulas: &[Formula], signal: &Arc<Signal>) {
+    /// `source` is the hint that the witness was sought from.
+    pub fn add_witness(
+        &mut self,
+        formulas: &[Formula],
+        signal: &Arc<Signal>,
+        source: Option<&Hint>,
+    ) {
         self.witnesses.insert(formulas.to_vec(), signal.clone());
-        if formulas.len() < 2 || weight(formulas, signal) > 10 * CACHE_WEIGHT {
+        let weight = weight(formulas, signal);
+        if formulas.len() < 2
+            || weight > 10 * CACHE_WEIGHT
+            || source.is_some_and(|it| it.outdoes(formulas))
+        {
             return;
         }
         let size = formulas.len().ilog2() as usize;
         self.hints.resize(self.hints.len().max(size + 1), VecDeque::new());
         let recent = &mut self.hints[size];
-        let is_heavy = weight(formulas, signal) > CACHE_WEIGHT;
+        let is_heavy = weight > CACHE_WEIGHT;
         recent.drain(..recent.len().saturating_sub(if is_heavy { 0 } else { HINTS_PER_SIZE - 1 }));
         recent.push_back(Arc::new(Hint {
             signal: signal.clone(),

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use self::example::example;
+use self::memory::Hint;
 use self::mend::mend;
 use crate::logic::Formula;
 use crate::signal::Signal;
@@ -80,10 +81,11 @@ impl Solver {
                     None => (Pace::Quick, budget.clone().with_time(FIRST_SLICE)),
                     Some(time) => (Pace::Race, budget.clone().with_time(time)),
                 };
-                match self.mend_or_solve(&group, pace, &budget_here) {
+                let hint = self.memory().hint(&group);
+                match self.mend_or_solve(&group, hint.as_deref(), pace, &budget_here) {
                     Ok(Verdict::Sat(signal)) => {
                         whole.overlay(&signal);
-                        self.memory().add_witness(&group, &Arc::new(signal));
+                        self.memory().add_witness(&group, &Arc::new(signal), hint.as_deref());
                     }
                     Ok(Verdict::Unsat(core)) => {
                         self.memory().add_core(select(&group, &core));
@@ -107,14 +109,14 @@ impl Solver {
     fn mend_or_solve(
         &self,
         group: &[Formula],
+        hint: Option<&Hint>,
         pace: Pace,
         budget: &Budget,
     ) -> Result<Verdict, Undecided> {
         if !group.iter().all(Formula::is_basic) {
             return reduce(group, &|formulas, budget| self.quickest(formulas, budget), budget);
         }
-        let hint = self.memory().hint(group);
-        let mended = hint.map(|hint| mend(group, &hint, &self.options, pace, budget));
+        let mended = hint.map(|hint| mend(group, hint, &self.options, pace, budget));
         mended
             .transpose()?
             .flatten()
