@@ -7,7 +7,7 @@ use tokio::task::spawn_blocking;
 use tokio::time::{Instant, sleep, sleep_until};
 use tower_lsp::jsonrpc::Result;
 
-use super::background::in_background;
+use super::background::{give_way, in_background, in_search};
 use super::progress;
 use super::revision::{Findings, Revision};
 use super::session::Session;
@@ -37,6 +37,7 @@ pub fn analyse(revision: &Revision, spec: &Spec) {
     let mut report = analysis::consistency(spec, solver, &budget());
     share(&report, None);
     if revision.is_current() {
+        give_way();
         let edited = if spec.has_errors() { Vec::new() } else { revision.edited_blocks() };
         let plan = Plan { skips_hidden_faults: !settings.hidden_faults, edited };
         let observe = &mut |report: &analysis::Report, at| share(report, Some(at));
@@ -100,7 +101,7 @@ async fn run(
 
     let analysing = async {
         let _turn = turns.solving.acquire().await;
-        if revision.is_current() { in_background(revision, session.analyse).await } else { Ok(()) }
+        if revision.is_current() { in_search(revision, session.analyse).await } else { Ok(()) }
     };
     let losing_patience = async {
         sleep_until(patience).await;

@@ -34,13 +34,14 @@ use tower_lsp::LspService;
 use outbox::Outbox;
 use session::Session;
 
-/// Of the threads that parse and solve. Only the part that is used takes memory.
-const STACK_BYTES: usize = 256 << 20;
+/// For brief work. Each keeps the memory that it once needed.
+const THREADS: usize = 6;
 
 /// Serves on standard input and output. Returns whether the client asked for `shutdown`.
 pub fn serve() -> std::io::Result<bool> {
     let mut runtime = tokio::runtime::Builder::new_current_thread();
-    let runtime = runtime.enable_time().thread_stack_size(STACK_BYTES).build()?;
+    runtime.enable_time().thread_stack_size(background::STACK_BYTES).max_blocking_threads(THREADS);
+    let runtime = runtime.build()?;
     let (outbox, queue) = Outbox::new();
     let service =
         LspService::build(|client| Session::new(client, outbox.clone(), checker::analyse))

@@ -9,7 +9,7 @@ use tokio::time::Instant;
 use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::{MessageType, Url};
 
-use super::background::{in_background, refusal};
+use super::background::{in_background, in_search, refusal};
 use super::extensions::{Format, Subject, Witness, WitnessParams};
 use super::revision::Revision;
 use super::searches::Search;
@@ -45,7 +45,7 @@ pub fn search(revision: &Arc<Revision>, block: Option<usize>, wanted: Wanted) ->
                 }
                 .map_err(|why| ide::as_sentence(&why.to_string()))
             };
-            in_background(&revision, find).await.unwrap_or_else(|error| Err(error.message.into()))
+            in_search(&revision, find).await.unwrap_or_else(|error| Err(error.message.into()))
         });
         let result =
             task.map(|ended| Arc::new(ended.unwrap_or_else(|error| Err(error.to_string()))));
