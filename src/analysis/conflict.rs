@@ -55,7 +55,8 @@ impl Conflict {
 
     pub(super) fn explain(&mut self, spec: &Spec, solver: &Solver, budget: &Budget) {
         let part = || FOR_A_PART.of(budget);
-        let bodies = Vec::from_iter(self.members.iter().flat_map(|&m| &spec.blocks[m].body));
+        let bodies =
+            Vec::from_iter(self.members.iter().flat_map(|&m| spec.blocks[m].body.as_deref()));
         let formulas = Vec::from_iter(bodies.iter().map(|body| body.formula.clone()));
         self.ranges = needed_ranges(&formulas, solver, &part());
         let narrowed = narrow(&bodies, solver, &part());

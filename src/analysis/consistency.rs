@@ -16,6 +16,8 @@ use crate::spec::Spec;
 const MOST_CONFLICTS: usize = 10;
 /// How long the verdict waits for the conflict that is reported in the end.
 const FOR_THE_FIRST: Limit = Limit(Duration::from_millis(10));
+/// With this many, that wait is never enough.
+const MANY_BLOCKS: usize = 2_000;
 /// How long it then waits for any minimal one, so that no bystander is squiggled meanwhile.
 const FOR_A_MINIMAL_ONE: Limit = Limit(Duration::from_millis(500));
 const FOR_OTHERS: Limit = Limit(Duration::from_secs(10));
@@ -37,7 +39,10 @@ pub fn consistency(spec: &Spec, solver: &Solver, budget: &Budget) -> Report {
     let (verdict, status) = match constraints.refuting(&[], solver, budget) {
         Ok(None) => (Verdict::Consistent, Status::Consistent),
         Ok(Some(core)) => {
-            let first = improved(core, &constraints, solver, &FOR_THE_FIRST.of(budget));
+            let first = match constraints.blocks.len() < MANY_BLOCKS {
+                true => improved(core, &constraints, solver, &FOR_THE_FIRST.of(budget)),
+                false => core,
+            };
             let among = Constraints::among(spec, first.blocks.iter().copied());
             report.add_conflict(Conflict::new(match first.minimal {
                 true => first,

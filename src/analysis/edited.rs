@@ -12,5 +12,5 @@ pub fn edited(spec: &Spec, fix: &Fix) -> Spec {
         texts.files[place.file.0].document.edit(place.span, text);
     }
     let root = &texts.files[FileId::ROOT.0];
-    Spec::new(root.path.as_deref(), root.document.clone(), &texts)
+    spec.revised(root.path.as_deref(), root.document.clone(), &texts)
 }

@@ -36,7 +36,13 @@ pub fn inlay_hints(spec: &Spec, within: Span) -> Vec<InlayHint> {
         Meaning::Formula(clause) => Some(clause),
         _ => None,
     });
-    let bodies = spec.blocks.iter().filter_map(|block| block.body.as_ref()).chain(definitions);
+    let is_near = |at: Span| at.start <= within.end && within.start <= at.end;
+    let bodies = spec
+        .blocks
+        .iter()
+        .filter(|block| is_near(block.extent.span))
+        .filter_map(|block| block.body.as_deref())
+        .chain(definitions);
     let clauses =
         bodies.filter(|body| body.place.file == FileId::ROOT).flat_map(|b| b.descendants());
     let intervals = clauses.filter_map(|clause| match &clause.detail {

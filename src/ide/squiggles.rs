@@ -6,14 +6,14 @@ use crate::spec::{Diagnostic, Place, Spec};
 
 /// A conflict's error once for each stretch of its block that takes part. Others stay as they are.
 pub fn squiggles(spec: &Spec, found: Diagnostic) -> Vec<Diagnostic> {
-    let mut bodies = spec.blocks.iter().filter_map(|block| block.body.as_ref());
     let is_in = |outer: Place, inner: Place| {
         outer.file == inner.file
             && outer.span.start <= inner.span.start
             && inner.span.end <= outer.span.end
     };
-    let body = (found.code == code::CONFLICT).then(|| bodies.find(|b| is_in(b.place, found.place)));
-    let Some(body) = body.flatten() else { return vec![found] };
+    let block = || spec.blocks.iter().find(|block| is_in(block.extent, found.place));
+    let body = (found.code == code::CONFLICT).then(|| block()?.body.as_deref()).flatten();
+    let Some(body) = body.filter(|body| is_in(body.place, found.place)) else { return vec![found] };
 
     let (own, related): (Vec<_>, Vec<_>) =
         found.related.iter().cloned().partition(|link| is_in(body.place, link.place));

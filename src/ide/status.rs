@@ -122,6 +122,9 @@ fn stated_answer(spec: &Spec, report: &Report, block: usize) -> Option<String> {
             format!("This property follows from {}.", block_names(spec, blocks))
         }
         Status::Fails => "This property does not follow from the requirements.".to_owned(),
+        Status::Unchecked if report.verdict == Verdict::Consistent => {
+            "The search for its answer goes on.".to_owned()
+        }
         _ => return None,
     })
 }

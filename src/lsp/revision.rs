@@ -17,7 +17,7 @@ use super::support::Support;
 use crate::analysis::{Progress, Report};
 use crate::logic::Formula;
 use crate::solver::{Budget, Solver};
-use crate::spec::{Disk, FileId, Loader, Memory, SourceFile, Spec};
+use crate::spec::{Disk, FileId, Loader, SourceFile, Spec};
 use crate::syntax::{Document, ReadError};
 
 /// An ordinary file is checked within this time of an edit, so a request may as well wait for it.
@@ -53,10 +53,12 @@ pub struct Revision {
     pub settles: Instant,
     /// All open files, for `include`.
     open: Arc<[Buffer]>,
-    spec: OnceLock<Spec>,
+    spec: OnceLock<Arc<Spec>>,
     /// Of the included files that were looked for on disk.
     stamps: Mutex<Vec<Stamp>>,
-    memory: Memory,
+    /// That of the revision that was lowered last. All revisions of a file share it.
+    last_spec: Arc<Mutex<Arc<Spec>>>,
+
     /// The blocks of the last revision that had no errors. All revisions of a file share them.
     last_valid: Arc<Mutex<FxHashSet<Formula>>>,
 }
@@ -81,7 +83,7 @@ impl Revision {
             open,
             spec: OnceLock::new(),
             stamps: Mutex::default(),
-            memory: last.map(|last| last.memory.clone()).unwrap_or_default(),
+            last_spec: last.map(|last| last.last_spec.clone()).unwrap_or_default(),
             last_valid: last.map(|last| last.last_valid.clone()).unwrap_or_default(),
         }
     }
@@ -90,7 +92,11 @@ impl Revision {
     pub fn spec(&self) -> &Spec {
         self.spec.get_or_init(|| {
             let (home, document) = (self.buffer.home(), self.buffer.document.clone());
-            Spec::revised(home.as_deref(), document, self, &self.memory)
+            let last = || self.last_spec.lock().unwrap_or_else(PoisonError::into_inner);
+            let old = last().clone();
+            let new = Arc::new(old.revised(home.as_deref(), document, self));
+            *last() = new.clone();
+            new
         })
     }
 

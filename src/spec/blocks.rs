@@ -3,15 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::lower::Lowering;
-use super::memory::Bodies;
-use super::{Block, Clause, code};
+use super::{Block, Body, code};
 use crate::logic::Formula;
 use crate::syntax::BlockKind;
 use crate::syntax::ast::{Expr, ExprKind, Name, Statement};
 use crate::syntax::limits::MAX_ITEMS;
 
 impl<'a> Lowering<'a> {
-    pub fn blocks(&mut self, bodies: &mut Option<Bodies>) -> Vec<Block> {
+    pub fn blocks(&mut self) -> Vec<Block> {
         let (mut blocks, mut names, mut conjuncts) = (Vec::new(), FxHashMap::default(), 0);
         for &site in self.sites {
             self.site = site;
@@ -24,12 +23,14 @@ impl<'a> Lowering<'a> {
                         self.report(error.with_related(first, "the other one"));
                     }
                     let (body, table) = match subject {
-                        None => (self.recalled_body(formulas, bodies), None),
+                        None => (self.body(formulas), None),
                         Some(subject) => {
                             let table = self
                                 .table(subject, formulas)
                                 .filter(|_| site.item.errors.is_empty());
-                            table.map(|(body, table)| (body.clause, Box::new(table))).unzip()
+                            table
+                                .map(|(body, table)| (Body::new(body.clause), Box::new(table)))
+                                .unzip()
                         }
                     };
                     blocks.push(Block { table, ..self.block(*kind, name, body) });
@@ -63,7 +64,7 @@ impl<'a> Lowering<'a> {
         blocks
     }
 
-    fn block(&self, kind: BlockKind, name: &Name, body: Option<Clause>) -> Block {
+    fn block(&self, kind: BlockKind, name: &Name, body: Option<Body>) -> Block {
         Block {
             kind,
             name: name.text.clone(),
@@ -93,28 +94,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn recalled_body(
-        &mut self,
-        formulas: &'a [Expr],
-        bodies: &mut Option<Bodies>,
-    ) -> Option<Clause> {
-        let Some(bodies) = bodies else { return self.body(formulas) };
-        bodies.recall(self.site).or_else(|| {
-            let reported = self.reported();
-            let body = self.body(formulas)?;
-            if self.reported() == reported {
-                bodies.remember(self.site, &body);
-            }
-            Some(body)
-        })
-    }
-
-    fn body(&mut self, formulas: &'a [Expr]) -> Option<Clause> {
+    fn body(&mut self, formulas: &'a [Expr]) -> Option<Body> {
         let body = match formulas {
             [] => None,
             [only] => self.condition(only),
             [first, .., last] => self.connect(formulas, first.span.to(last.span), Formula::all),
         };
-        body.filter(|_| self.site.item.errors.is_empty()).map(|body| body.clause)
+        body.filter(|_| self.site.item.errors.is_empty()).map(|body| Body::new(body.clause))
     }
 }

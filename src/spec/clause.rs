@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Place, SymbolId};
 use crate::logic::{Formula, Node, Rational, Step};
+use crate::syntax::limits::deeper;
 use crate::syntax::{Span, Unit};
 
 /// A sub-formula as it was written. A tree is at most `MAX_NESTING` deep.
@@ -59,6 +60,25 @@ impl Clause {
             pending.extend(clause.children.iter().rev());
             Some(clause)
         })
+    }
+
+    /// The same clause, this many bytes further on in its file.
+    pub(super) fn moved_by(&self, distance: isize) -> Self {
+        let mut detail = self.detail.clone();
+        match &mut detail {
+            Detail::Bounds(bounds) => {
+                bounds.iter_mut().for_each(|b| b.span = b.span.moved_by(distance))
+            }
+            Detail::Threshold(threshold) => threshold.span = threshold.span.moved_by(distance),
+            Detail::None | Detail::Definition(_) => {}
+        }
+        Self {
+            place: Place { span: self.place.span.moved_by(distance), ..self.place },
+            formula: self.formula.clone(),
+            children: deeper(|| self.children.iter().map(|c| c.moved_by(distance)).collect()),
+            detail,
+            instance: self.instance.clone(),
+        }
     }
 
     /// What this comparison would be with another threshold.

@@ -40,7 +40,15 @@ impl<'a> Site<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn lint(&mut self, blocks: &[Block]) {
+    pub fn lint_items(&mut self) {
+        for &site in self.sites {
+            self.site = site;
+            site.item.attributes.iter().for_each(|attribute| self.check_attribute(attribute));
+            self.lint_precedence();
+        }
+    }
+
+    pub fn lint_declarations(&mut self, blocks: &[Block]) {
         let may_hide_a_use = self.incomplete
             || !self.unknown_names.is_empty()
             || self.sites.iter().any(|site| !site.item.errors.is_empty());
@@ -48,8 +56,6 @@ impl<'a> Lowering<'a> {
         let finds_unused = !blocks.is_empty() && !may_hide_a_use;
         for &site in self.sites {
             self.site = site;
-            site.item.attributes.iter().for_each(|attribute| self.check_attribute(attribute));
-            self.lint_precedence();
             let names = match &site.item.statement {
                 Some(Statement::Variables { names, .. }) => {
                     names.iter().map(|each| (&each.name, each.span)).collect()

@@ -13,7 +13,7 @@ use super::files::Files;
 use super::scope::{Frame, Scope};
 use super::time::Time;
 use super::value::{Condition, Value, Want};
-use super::{Diagnostic, FileId, Loader, Memory, Place, SourceFile, Spec, Symbol, SymbolId, code};
+use super::{Diagnostic, FileId, Loader, Place, SourceFile, Spec, Symbol, SymbolId, code};
 use crate::logic::{Formula, Var};
 use crate::syntax::ast::{Expr, ExprKind, Role};
 use crate::syntax::limits::{MAX_NESTING, deeper};
@@ -68,49 +68,31 @@ pub struct Lowering<'a> {
 impl Spec {
     /// Lowers a document and what it includes. The path is where includes are looked for.
     pub fn new(path: Option<&Path>, document: Document, loader: &dyn Loader) -> Self {
-        Self::lower(path, document, loader, None, Time::default())
-    }
-
-    /// The same as `new`, but it lowers only the blocks that changed since the memory's last use.
-    pub fn revised(
-        path: Option<&Path>,
-        document: Document,
-        loader: &dyn Loader,
-        memory: &Memory,
-    ) -> Self {
-        Self::lower(path, document, loader, Some(memory), Time::default())
+        let root = SourceFile { path: path.map(Path::to_owned), document };
+        Self::lower(Files::gather(root, loader), Time::default())
     }
 
     /// The same files and blocks, where an operator with no interval has no end. A bound that names
     /// `horizon` keeps its value. None if there is no horizon.
     pub fn without_horizon(&self) -> Option<Self> {
-        let SourceFile { path, document } = self.horizon.and(self.files.first())?;
-        let endless = Self::lower(path.as_deref(), document.clone(), self, None, Time::endless());
-        Some(Self { horizon: None, ..endless })
+        let root = self.horizon.and(self.files.first())?.clone();
+        Some(Self { horizon: None, ..Self::lower(Files::gather(root, self), Time::endless()) })
     }
 
-    fn lower(
-        path: Option<&Path>,
-        document: Document,
-        loader: &dyn Loader,
-        memory: Option<&Memory>,
-        time: Time<'static>,
-    ) -> Self {
-        let root = SourceFile { path: path.map(Path::to_owned), document };
-        let Files { files, includes, order, diagnostics, .. } = Files::gather(root, loader);
-        let site = |(file, index): (FileId, usize)| Site {
-            file,
-            item: &files[file.0].document.items()[index],
-        };
-        let sites: Vec<Site> = order.into_iter().map(site).collect();
-        let incomplete = includes.iter().any(|include| include.file.is_none());
-        let mut spec = Self { includes, diagnostics, ..Self::default() };
-        if let Some(lowering) = Lowering::new(&files, &sites, incomplete) {
-            Lowering { time, ..lowering }.run(&mut spec, memory);
+    pub(super) fn lower(files: Files, time: Time<'static>) -> Self {
+        let incomplete = files.includes.iter().any(|include| include.file.is_none());
+        let mut spec = Self { diagnostics: files.diagnostics.clone(), ..Self::default() };
+        if let Some(lowering) = Lowering::new(&files.files, &sites(&files), incomplete) {
+            Lowering { time, ..lowering }.run(&mut spec);
         }
         spec.diagnostics.sort_by_key(|diagnostic| diagnostic.place);
-        Self { files, ..spec }
+        Self { files: files.files, includes: files.includes, ..spec }
     }
+}
+
+pub(super) fn sites(Files { files, order, .. }: &Files) -> Vec<Site<'_>> {
+    let item = |file: FileId, index: usize| &files[file.0].document.items()[index];
+    order.iter().map(|&(file, index)| Site { file, item: item(file, index) }).collect()
 }
 
 impl<'a> Site<'a> {
@@ -131,7 +113,7 @@ impl<'a> Site<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(files: &'a [SourceFile], sites: &'a [Site<'a>], incomplete: bool) -> Option<Self> {
+    pub fn new(files: &'a [SourceFile], sites: &'a [Site<'a>], incomplete: bool) -> Option<Self> {
         let end = |site: &Site| Some(((site.file, site.keyword()?), site.item.end()));
         let last_ends: FxHashMap<_, _> = sites.iter().filter_map(end).collect();
         let declares_signals = last_ends
@@ -166,20 +148,16 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn run(mut self, spec: &mut Spec, memory: Option<&Memory>) {
+    fn run(mut self, spec: &mut Spec) {
         self.declare_all();
         (spec.step, spec.horizon) = self.settle_time();
         self.define_all(false);
-        let memory = memory.filter(|_| !self.infers);
-        let mut bodies = memory.map(|memory| memory.take(self.sites));
-        spec.blocks = self.blocks(&mut bodies);
-        if let Some((memory, bodies)) = memory.zip(bodies) {
-            memory.keep(bodies);
-        }
+        spec.blocks = self.blocks();
         self.define_all(true);
         self.report_misfits();
         spec.settings = self.link_references(&mut spec.blocks);
-        self.lint(&spec.blocks);
+        self.lint_items();
+        self.lint_declarations(&spec.blocks);
         spec.signals = self.signals();
         spec.durations = self.durations.clone();
         spec.inputs = self.declared(|_, role| role == Role::Input);
@@ -232,10 +210,6 @@ impl<'a> Lowering<'a> {
         if *count <= MAX_DIAGNOSTICS {
             self.diagnostics.push(diagnostic);
         }
-    }
-
-    pub fn reported(&self) -> usize {
-        self.errors + self.warnings
     }
 
     pub fn has_said_enough(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod blocks;
+mod body;
 mod choices;
 mod clause;
 mod clock;
@@ -13,9 +14,9 @@ mod formulas;
 pub mod library;
 mod lints;
 mod lower;
-mod memory;
 mod model;
 mod names;
+mod revise;
 mod scope;
 mod sets;
 mod symbol;
@@ -28,6 +29,7 @@ mod time;
 mod value;
 mod windows;
 
+pub use body::Body;
 pub use clause::{Bound, Clause, Detail, Threshold};
 pub use clock::Clock;
 pub use diagnostic::{
@@ -35,7 +37,6 @@ pub use diagnostic::{
 };
 pub use files::{Disk, Loader};
 pub use lints::ALLOWABLE;
-pub use memory::Memory;
 pub use model::{Block, Include, SourceFile, Spec, State, Table, Transition};
 pub use names::nearest;
 pub use symbol::{Meaning, Symbol, SymbolId, SymbolKind};

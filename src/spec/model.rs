@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{Clause, Diagnostic, FileId, Meaning, Place, Symbol, SymbolId, SymbolKind, library};
+use super::{Body, Diagnostic, FileId, Meaning, Place, Symbol, SymbolId, SymbolKind, library};
 use crate::logic::{Formula, Interval, Rational, Step, Var};
 use crate::syntax::{BlockKind, Document, Unit};
 
@@ -64,7 +64,7 @@ pub struct Block {
     /// The codes that `@allow` silences.
     pub allowed: Vec<String>,
     /// None if the block, or a declaration that it needs, has an error.
-    pub body: Option<Clause>,
+    pub body: Option<Body>,
     /// The symbols that it names itself.
     pub uses: Vec<SymbolId>,
     pub table: Option<Box<Table>>,
@@ -110,7 +110,7 @@ impl SourceFile {
 
 impl Block {
     pub fn formula(&self) -> Option<&Formula> {
-        self.body.as_ref().map(|body| &body.formula)
+        self.body.as_ref().map(Body::formula)
     }
 
     pub fn allows(&self, code: &str) -> bool {
@@ -180,15 +180,21 @@ impl Spec {
     pub fn declarations_for<'a>(&self, blocks: impl IntoIterator<Item = &'a Block>) -> Vec<Place> {
         let mut pending: Vec<SymbolId> = blocks.into_iter().flat_map(|b| b.uses.clone()).collect();
         pending.extend(self.settings.iter().flat_map(|(_, uses)| uses));
+        let needed = self.needed_by(pending);
+        let declarations = needed.into_iter().filter_map(|id| self.symbol(id).extent);
+        let settings = self.settings.iter().map(|(extent, _)| *extent);
+        settings.chain(declarations).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    /// These symbols, and all that their declarations lead to.
+    pub(super) fn needed_by(&self, mut pending: Vec<SymbolId>) -> BTreeSet<SymbolId> {
         let mut needed = BTreeSet::new();
         while let Some(id) = pending.pop() {
             if needed.insert(id) {
                 pending.extend(self.symbol(id).uses.iter());
             }
         }
-        let declarations = needed.into_iter().filter_map(|id| self.symbol(id).extent);
-        let settings = self.settings.iter().map(|(extent, _)| *extent);
-        settings.chain(declarations).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+        needed
     }
 
     /// A bound as it can be written in this file: in steps if there is no unit, and in a finer

@@ -14,7 +14,7 @@ use crate::syntax::ast::Statement;
 use crate::syntax::{Keyword, Span, Token, TokenKind};
 
 /// A search for a likely name reads every symbol, so only this many mistakes get one.
-const MOST_SEARCHES: usize = 50;
+pub const MOST_SEARCHES: usize = 50;
 
 impl<'a> Lowering<'a> {
     pub fn name(&mut self, name: &'a str, span: Span, want: Want) -> Option<Value> {

@@ -24,6 +24,11 @@ impl Span {
         Self::new(self.start, last.end)
     }
 
+    pub fn moved_by(self, distance: isize) -> Self {
+        let [start, end] = [self.start, self.end].map(|at| at.saturating_add_signed(distance));
+        Self { start, end }
+    }
+
     pub fn shifted(self, distance: usize) -> Self {
         Self::new(self.start + distance, self.end + distance)
     }

@@ -16,7 +16,7 @@ pub struct Demand<'a> {
 
 /// In order of the text.
 pub fn demands(spec: &Spec, block: usize) -> Vec<Demand<'_>> {
-    let body = spec.blocks[block].body.iter();
+    let body = spec.blocks[block].body.as_deref().into_iter();
     let mut pending = Vec::from_iter(body.map(|body| (body, Interval::new(0, 0))));
     let mut found = Vec::new();
     while let Some((clause, steps)) = pending.pop() {

@@ -187,6 +187,9 @@ impl Search<'_> {
             blocks.iter().map(|&block| spec.blocks.get(block)?.formula().cloned()).collect()
         };
         let Answer::Sat(_) = self.ask(&formulas(&after)?) else { return None };
+        if self.whole.check() == Err(Undecided::Cancelled) {
+            return None;
+        }
         let endless = after.without_horizon().as_ref().and_then(formulas);
         let lasts = endless.map(|endless| {
             endlessly(self.solver, |solver| solver.decide(&endless, &FOR_NO_END.of(self.whole)))

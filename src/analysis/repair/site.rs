@@ -9,7 +9,7 @@ use crate::logic::{
     Binary, Formula, Interval, MAX_HORIZON, Node, Rational, Relation, Step, Term, Unary, Var,
     number,
 };
-use crate::spec::{Clause, Detail, Edit, Fix, Meaning, Place, Spec, SymbolId};
+use crate::spec::{Block, Clause, Detail, Edit, Fix, Meaning, Place, Spec, SymbolId, SymbolKind};
 use crate::syntax::limits::deeper;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ pub fn sites<'a>(spec: &'a Spec, members: &[usize], clashing: &[Var]) -> Vec<Sit
     let mut opened = FxHashSet::default();
     for &block in members.iter().rev() {
         let mut pending =
-            Vec::from_iter(spec.blocks[block].body.iter().map(|b| (b, Polarity::Helps, None)));
+            Vec::from_iter(spec.blocks[block].body.as_deref().map(|b| (b, Polarity::Helps, None)));
         while let Some((clause, polarity, owner)) = pending.pop() {
             let numbers: &[Number] = match &clause.detail {
                 Detail::Bounds(_) => &[Number::Upper, Number::Lower],
@@ -217,8 +217,17 @@ impl Site<'_> {
             Change { spec, site: self, new: changed, value, definitions: FxHashMap::default() };
         blocks
             .iter()
-            .flat_map(|&block| &spec.blocks[block].body)
-            .map(|body| change.of(body))
+            .flat_map(|&block| {
+                let Block { body, uses, .. } = &spec.blocks[block];
+                // A number of another block reaches this one only through a name.
+                let is_defined = |id: &SymbolId| {
+                    matches!(spec.symbol(*id).kind, SymbolKind::Const | SymbolKind::Let)
+                };
+                match block == self.block || uses.iter().any(is_defined) {
+                    true => body.as_ref().map(|body| change.of(body)),
+                    false => spec.blocks[block].formula().cloned(),
+                }
+            })
             .collect()
     }
 

@@ -4,7 +4,7 @@ use super::random::{file, formulas, generator};
 use super::*;
 use crate::logic::{Formula, Interval, Node, Rational, Unary, Var};
 use crate::solver::testing::{reference::satisfiable, seeds};
-use crate::spec::{Clause, Edit, Place};
+use crate::spec::{Body, Clause, Edit, Place};
 
 #[test]
 fn conflicts_are_minimal_independent_and_rightly_explained() {
@@ -75,9 +75,8 @@ fn check_narrowing(spec: &Spec, conflict: &Conflict) -> bool {
     };
     assert!(clash(conflict.steps), "{text}{conflict:?}");
 
-    let reads_one_step = |body: &&Clause| {
-        !["next(", "prev("].iter().any(|word| spec.text(body.place).contains(word))
-    };
+    let reads_one_step =
+        |body: &&Body| !["next(", "prev("].iter().any(|word| spec.text(body.place).contains(word));
     if let Some(Interval { lo, hi }) = conflict.steps.filter(|_| bodies.iter().all(reads_one_step))
     {
         let shorter = |lo, hi| (lo <= hi).then(|| Interval::new(lo, hi));
