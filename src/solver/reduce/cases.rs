@@ -83,6 +83,21 @@ impl Cases<'_> {
     }
 }
 
+/// The same formula, with no product that a few cases can take the place of.
+pub fn by_cases(formula: &Formula) -> Formula {
+    let cases = Cases { formulas: &[], may_sample: &|_| false };
+    formula.rewritten(&mut |node| {
+        if let Node::Compare(term, relation) = &node
+            && !is_linear(term)
+            && let [weaker, stronger] = cases.bracket(term, *relation)
+            && weaker == stronger
+        {
+            return weaker;
+        }
+        Formula::new(node)
+    })
+}
+
 /// The constants that the formulas compare a term with.
 pub fn compared_with(term: &Term, formulas: &[Formula]) -> Vec<Rational> {
     let constant = |part: &Formula| {

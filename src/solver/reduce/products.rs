@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::cases::by_cases;
 use super::nonlinear::{Arithmetic, Claim, Reply, Unknown};
 use super::question::Question;
 use crate::logic::{
@@ -19,6 +20,13 @@ const MOST_IRRATIONAL: usize = 50;
 const MOST_CHANGES: usize = 100_000;
 
 pub fn decide(question: &Question, budget: &Budget) -> Result<Verdict, Undecided> {
+    let simpler = Vec::from_iter(question.formulas.iter().map(by_cases));
+    if simpler != question.formulas {
+        return match question.ask(simpler, &[], budget)? {
+            Verdict::Sat(signal) => question.confirmed(&signal).ok_or_else(too_long),
+            unsat => Ok(unsat),
+        };
+    }
     let mut search = Search::new(question, budget);
     let stand_ins = BTreeMap::from_iter(
         search.atoms.iter().map(|atom| (atom.written.clone(), atom.stand_in.clone())),

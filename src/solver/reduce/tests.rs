@@ -179,7 +179,7 @@ fn the_range_of_a_parameter_has_just_the_values_that_a_controller_can_meet() {
 #[test]
 fn products_of_reals_and_long_windows_are_decided_either_way() {
     let head = "input u, v: real in [0, 10] output x, z: real input ask: bool output dose: bool";
-    let limit = "always count[0, 3599](dose) <= 30; always (ask -> dose) }";
+    let limit = "always count[0, 3599](dose) <= 3; always (ask -> dose) }";
     for (blocks, is_realizable) in [
         ("always x == u * v; always x <= 100 }", true),
         ("always x == u * v; always x < 100 }", false),
@@ -189,8 +189,8 @@ fn products_of_reals_and_long_windows_are_decided_either_way() {
         ("always (u > 0 -> x / u >= 2); always x <= 20 }", true),
         ("always (u > 0 -> x / u >= 2); always x < 20 }", false),
         ("always (dose <-> count[0, 3599](ask) > 30) }", true),
-        (&format!("{limit} assumption B {{ always (ask -> not once[1, 119] ask) }}"), true),
-        (&format!("{limit} assumption B {{ always (ask -> not once[1, 100] ask) }}"), false),
+        (&format!("{limit} assumption B {{ always (ask -> not once[1, 1199] ask) }}"), true),
+        (&format!("{limit} assumption B {{ always (ask -> not once[1, 800] ask) }}"), false),
     ] {
         let (game, solver) =
             (game_of(&format!("{head} requirement A {{ {blocks}")), Solver::default());

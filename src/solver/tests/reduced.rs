@@ -54,6 +54,8 @@ const PRODUCTS: &[&str] = &[
     "G[0, 2] (P -> x R y)",
     "G[0, 1] P",
     "z * x R N",
+    "k * z R N",
+    "F[0, 2] k * k R 4",
 ];
 const LIMITS: &[&str] = &[
     "G[0, 2] z R k",
