@@ -55,6 +55,7 @@ module.exports = grammar({
     [$.call, $.parenthesized],
     [$._choice, $._name],
     [$.table, $._name],
+    [$.window, $._name],
   ],
 
   rules: {
