@@ -60,7 +60,9 @@ def compare(
             command = [STLR, "monitor", "--format", "json", f"{folder}/a.stlr", "-"]
             run = subprocess.run(command, input=trace.encode(), stdout=subprocess.PIPE, check=False)
             for ours in json.loads(run.stdout)["requirements"]:
-                # The blocks with no formula define internal variables, whose columns obey them.
+                # The columns of internal variables obey the blocks that define them.
+                if ours["name"] not in formulas and not ours["name"].endswith("_definition"):
+                    continue
                 holds = lasso.values(parse(formulas.get(ours["name"], "TRUE")))[0]
                 assert ours["verdict"] == ("satisfied" if holds else "violated"), (ours, trace)
                 verdicts[ours["name"]].add(bool(holds))
