@@ -1,5 +1,5 @@
 .PHONY: demo test lint install dist setup vsix test-editors test-grammar test-rtamt test-fret
-.PHONY: test-windows test-dist
+.PHONY: test-windows test-dist campaign fuzz
 .PHONY: bench bench-suite bench-typing bench-analyses bench-controllers bench-soak
 
 NODE_MODULES = editors/vscode/node_modules/.package-lock.json
@@ -19,6 +19,14 @@ demo: setup
 
 test: setup
 	cargo test --locked
+
+# The property tests on other seeds, TIMES as many.
+TIMES = 100
+campaign: setup
+	STLR_CAMPAIGN=$(TIMES) cargo test --locked --release --lib
+
+fuzz: setup
+	scripts/fuzz
 
 lint: setup $(NODE_MODULES)
 	cargo fmt --check
