@@ -13,7 +13,8 @@ const REQUIREMENTS: &str = "step 100ms
     signal x: real in [0, 9] signal n: int signal p: bool signal m: {on, idle} param k: real
     requirement A { G[0, 9] (p -> F[1, 3] |next(x) - n| > k) }
     requirement B { G[0, 1e12] (m == on since[0, 5] prev(x) < 1/3) or p U[2, 50] n == 2 }
-    requirement C { G (p -> F[2, inf] historically[0, 9] x > 1 weak_until once n > 0); F G[9e14, inf] p }";
+    requirement C { G (p -> F[2, inf] historically[0, 9] x > 1 weak_until once n > 0); F G[9e14, inf] p }
+    requirement D { G (count[0, 99](p) <= 30 and sum[2, 40](x * n) / k < 1); G (changed(m) -> held(p, 1s)) }";
 
 static SPEC: LazyLock<Spec> =
     LazyLock::new(|| Spec::new(None, Document::new(REQUIREMENTS, Dialect::Stlr), &Disk));
