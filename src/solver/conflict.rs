@@ -12,6 +12,7 @@ use crate::logic::Formula;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 const FIRST_LOOK: Duration = Duration::from_millis(250);
+const FIRST_LOOK_AT_A_GAME: Duration = Duration::from_secs(1);
 
 /// Candidates that cannot hold together with the background.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,8 +39,9 @@ impl Solver {
         let Some(mut members) = question.core(Vec::from_iter(0..candidates.len()), budget)? else {
             return Ok(None);
         };
-        let mut minimal =
-            delete(&mut members, budget, |others, budget| question.core(others, budget));
+        let mut minimal = delete(&mut members, FIRST_LOOK, budget, |others, budget| {
+            question.core(others, budget)
+        });
         let patience = budget.clone().with_time(PATIENCE + 4 * started.elapsed());
         if let Ok(earliest) = question.earliest(members.clone(), &patience) {
             (members, minimal) = (earliest, true);
@@ -51,7 +53,7 @@ impl Solver {
     /// would make faults that are not there.
     pub fn shrink_unrealizable(&self, game: Game, members: &[usize], budget: &Budget) -> Conflict {
         let mut members = members.to_vec();
-        let minimal = delete(&mut members, budget, |others, budget| {
+        let minimal = delete(&mut members, FIRST_LOOK_AT_A_GAME, budget, |others, budget| {
             let requirements = &select(game.requirements, &others);
             Ok(match self.realize(Game { requirements, ..game }, budget)? {
                 Realizability::Unrealizable(core) => Some(select(&others, &core)),
@@ -66,10 +68,11 @@ impl Solver {
 /// to tell about waits for the others. Says whether each that is left was shown to be needed.
 fn delete(
     members: &mut Vec<usize>,
+    first_look: Duration,
     budget: &Budget,
     core: impl Fn(Vec<usize>, &Budget) -> Result<Option<Vec<usize>>, Undecided>,
 ) -> bool {
-    let (mut open, mut time, mut is_minimal) = (members.clone(), FIRST_LOOK, true);
+    let (mut open, mut time, mut is_minimal) = (members.clone(), first_look, true);
     while !open.is_empty() && budget.check().is_ok() {
         for tried in std::mem::take(&mut open).into_iter().rev() {
             let others = Vec::from_iter(members.iter().copied().filter(|&member| member != tried));

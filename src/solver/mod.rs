@@ -103,6 +103,12 @@ impl Solver {
         if let Some(known) = self.memory().game(&key) {
             return Ok(known);
         }
+        if game.has_one_player() {
+            return self.quickest(game.requirements, budget).map(|verdict| match verdict {
+                Verdict::Sat(_) => Realizability::Realizable,
+                Verdict::Unsat(core) => Realizability::Unrealizable(core),
+            });
+        }
         let answer = match reduce::is_plain(game) {
             true => game::realize(game, budget),
             false => reduce::realize(game, &|game, budget| self.realize(game, budget), budget),

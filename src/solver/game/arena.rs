@@ -9,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::rules::Rules;
+use crate::logic::FOREVER;
 use crate::solver::Undecided;
 use crate::solver::circuit::Wire;
 use crate::solver::kernel::{Bound, Kind, Q};
@@ -120,6 +121,17 @@ impl Arena {
     /// Each wire of the state, as it is in this one.
     pub fn state(&self, state: &State) -> Vec<Wire> {
         self.wires(Role::State, state, &[], |_| false).collect()
+    }
+
+    /// The state with these wires, and these values of the numbers and the timers.
+    pub fn concrete(&self, wires: &[Wire], values: &[Q]) -> State {
+        let (memory, timers) = values.split_at(self.machine.numbers.len());
+        State {
+            latches: self.machine.latches.iter().map(|latch| wires.contains(&latch.now)).collect(),
+            timers: timers.iter().map(|count| count.to_steps().min(FOREVER / 4)).collect(),
+            queues: [].into(),
+            memory: memory.into(),
+        }
     }
 
     /// The wires of the inputs, and then those of the state.

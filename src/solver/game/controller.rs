@@ -1,13 +1,15 @@
 //! Runs requirements as a controller, one step at a time, keeping out of the states that are lost.
 
-use super::guesses::Guesses;
+use std::sync::Arc;
+
 use super::parts::{Part, parts};
 use super::player::{Player, Position};
-use super::rules::{Game, Handicapped, Rules};
+use super::rules::{Game, Handicapped, Rules, Version};
+use super::search::{Realizability, Search};
 use crate::logic::{Rational, Step, Var};
 use crate::solver::groups::select;
 use crate::solver::kernel::{Lit, Q};
-use crate::solver::machine::Move;
+use crate::solver::machine::{Move, State};
 use crate::solver::prove::Cube;
 use crate::solver::{Budget, Undecided};
 
@@ -31,7 +33,7 @@ struct Running {
     /// The places of its formulas in the whole game.
     assumptions: Vec<usize>,
     requirements: Vec<usize>,
-    rules: Rules,
+    rules: Arc<Rules>,
     lost: Vec<Cube>,
     player: Player,
     steps_solved: u32,
@@ -75,16 +77,7 @@ impl Controller {
 
 impl Running {
     fn new(game: Game, part: &Part, budget: &Budget) -> Result<Self, Undecided> {
-        let rules =
-            || Rules::new(part.game(game.inputs), Handicapped::Controller, &Budget::unlimited());
-        let (guesses, rules) = (Guesses::new(rules()?, budget), rules()?);
-        let (lost, start) = match guesses {
-            Ok(mut guesses) => {
-                _ = guesses.advance(u64::MAX, budget);
-                (guesses.cubes().into_iter().cloned().collect(), guesses.start)
-            }
-            Err(_) => (Vec::new(), rules.start_outside(&[])?.ok_or_else(super::no_play)?),
-        };
+        let (rules, lost, start) = learn(part.game(game.inputs), budget)?;
         let place = |formula| game.assumptions.iter().position(|other| other == formula);
         Ok(Self {
             assumptions: part.assumptions.iter().filter_map(place).collect(),
@@ -151,4 +144,33 @@ impl Running {
         }
         pins
     }
+}
+
+/// The rules, the cubes to keep out of, and the state to start in.
+fn learn(game: Game, budget: &Budget) -> Result<(Arc<Rules>, Vec<Cube>, State), Undecided> {
+    let mut learned = None;
+    for version in Version::all(Handicapped::Controller) {
+        let Ok(mut search) =
+            Rules::new(game, version, budget).and_then(|rules| Search::new(rules, budget))
+        else {
+            break;
+        };
+        let is_lost =
+            matches!(search.advance(u64::MAX, budget), Ok(Some(Realizability::Unrealizable(_))));
+        let (is_final, lost) = (!is_lost || search.rules.is_exact, search.guesses.cubes());
+        learned = Some((
+            search.rules.clone(),
+            lost.into_values().cloned().collect(),
+            search.guesses.start.clone(),
+        ));
+        if is_final {
+            break;
+        }
+    }
+    learned.map(Ok).unwrap_or_else(|| {
+        let rules =
+            Rules::new(game, Version::plainest(Handicapped::Controller), &Budget::unlimited())?;
+        let start = rules.start_outside(&[])?.ok_or_else(super::no_play)?;
+        Ok((rules.into(), Vec::new(), start))
+    })
 }

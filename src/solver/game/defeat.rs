@@ -1,10 +1,11 @@
 //! One play in which the environment defeats a controller that holds out as long as it can.
 
 use super::duel::Duel;
-use super::guesses::{Guesses, Realizability};
+use super::guesses::Guesses;
 use super::no_play;
 use super::player::{Player, Position};
-use super::rules::{Game, Handicapped, Rules};
+use super::rules::{Game, Handicapped, Rules, Version};
+use super::search::{Realizability, Search};
 use crate::logic::Step;
 use crate::signal::{Evaluator, Signal};
 use crate::solver::machine::{Machine, Stretch};
@@ -23,11 +24,7 @@ pub struct Defeat {
 }
 
 pub fn defeat(game: Game, budget: &Budget) -> Result<Defeat, Undecided> {
-    let mut guesses = Guesses::new(Rules::new(game, Handicapped::Environment, budget)?, budget)?;
-    if !matches!(guesses.advance(u64::MAX, budget)?, Some(Realizability::Unrealizable(_))) {
-        return Err(no_play());
-    }
-    let Guesses { rules, start, mut duel, .. } = guesses;
+    let Search { rules, guesses: Guesses { start, mut duel, .. }, .. } = lost(game, budget)?;
     let (mut at, mut stretches) = (Position::new(rules.with_queues(start)), Vec::new());
     let clash = play(&mut duel, &mut at, &mut stretches, budget)?;
     let step = stretches.iter().map(|stretch| stretch.steps).sum::<Step>() - 1;
@@ -44,6 +41,16 @@ pub fn defeat(game: Game, budget: &Budget) -> Result<Defeat, Undecided> {
             return if is_fair { Ok(Defeat { signal, step, clash }) } else { Err(no_play()) };
         }
     }
+}
+
+fn lost(game: Game, budget: &Budget) -> Result<Search, Undecided> {
+    for version in Version::all(Handicapped::Environment) {
+        let mut search = Search::new(Rules::new(game, version, budget)?, budget)?;
+        if let Some(Realizability::Unrealizable(_)) = search.advance(u64::MAX, budget)? {
+            return Ok(search);
+        }
+    }
+    Err(no_play())
 }
 
 /// Plays up to and through the dead end, and gives the requirements that clash there.

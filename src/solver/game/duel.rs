@@ -3,7 +3,7 @@
 //! Where the controller has no way out, that state is surely lost. It then takes back its moves and
 //! tries others, until it escapes or the first state is surely lost too.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::leap::{Leap, leap};
 use super::loss::Loss;
@@ -29,7 +29,9 @@ pub struct Escape {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Against {
+    /// A controller that keeps its promises as soon as it can.
     Eager,
+    /// One that holds out for as long as it can.
     Patient,
     All,
 }
@@ -49,11 +51,22 @@ impl Duel {
         self.responder.bytes() + self.player.stepper.kernel.bytes()
     }
 
+    /// The requirements behind the losses that have a first state.
+    pub fn culprits(&self) -> Result<Vec<usize>, Undecided> {
+        let mut culprits = BTreeSet::new();
+        for loss in &self.losses {
+            if self.responder.arena.rules.start_within(&loss.cube)?.is_some() {
+                culprits.extend(&loss.uses);
+            }
+        }
+        Ok(culprits.into_iter().collect())
+    }
+
     /// The state is in one of the guesses. None if the environment wins.
     pub fn play(
         &mut self,
         start: State,
-        guesses: &[Option<Loss>],
+        guesses: &BTreeMap<usize, Loss>,
         against: Against,
         budget: &Budget,
     ) -> Result<Option<Escape>, Undecided> {
@@ -68,10 +81,8 @@ impl Duel {
                 at = self.take_back(leg, &mut legs);
                 continue;
             }
-            let mut ranked = guesses.iter().enumerate().filter_map(|(r, g)| Some((r, g.as_ref()?)));
-            let (rank, guess) = ranked
-                .find(|(_, guess)| guess.contains(&rules, &at.state))
-                .ok_or_else(super::no_play)?;
+            let guess = guesses.iter().find(|(_, guess)| guess.contains(&rules, &at.state));
+            let (&rank, guess) = guess.ok_or_else(super::no_play)?;
             let escape = |at: Position, legs: Vec<(Position, Move)>| {
                 let states = legs.into_iter().map(|leg| leg.0.state).chain([at.state]).collect();
                 Ok(Some(Escape { guess: rank, states }))
@@ -80,14 +91,14 @@ impl Duel {
                 return escape(at, legs);
             };
             let wait = guess.wait(&rules, &at.state);
-            let earlier = self.losses.iter().chain(guesses[..rank].iter().flatten());
+            let earlier = self.losses.iter().chain(guesses.range(..rank).map(|(_, guess)| guess));
             let (earlier, nearer) =
                 (Vec::from_iter(earlier.map(|l| &l.cube)), guess.nearer(&rules, &wait));
             let avoided = Vec::from_iter(earlier.iter().copied().chain(&nearer));
             match self.player.reply(&at, &attack.pins, &avoided)? {
                 Some(reply) if reply.enters.is_none() => return escape(at, legs),
                 Some(mut reply) if reply.enters >= Some(self.losses.len()) => {
-                    if against == Against::Eager || against == Against::All && 1 == 1 {
+                    if against != Against::Patient {
                         let sure = &avoided[..self.losses.len()];
                         reply.way =
                             self.player.eager_reply(&at, &attack.pins, sure)?.unwrap_or(reply.way);
@@ -118,7 +129,15 @@ impl Duel {
     }
 
     fn learn(&mut self, state: &State, attack: &Attack) -> Result<(), Undecided> {
-        let cause = self.responder.cause(&attack.given, |number| attack.values[number].clone())?;
+        let is_used =
+            |requirement: &usize| self.losses.iter().any(|loss| loss.uses.contains(requirement));
+        let unused = Vec::from_iter((0..self.player.requirements.len()).filter(|r| !is_used(r)));
+        let cause = self.responder.cause(
+            &attack.given,
+            |number| attack.values[number].clone(),
+            &unused,
+            true,
+        )?;
         let targets = Vec::from_iter(cause.leads_to.iter().map(|&loss| &self.losses[loss]));
         let uses = targets.iter().flat_map(|target| &target.uses).chain(&cause.uses).copied();
         let uses = Vec::from_iter(BTreeSet::from_iter(uses));

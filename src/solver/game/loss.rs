@@ -18,13 +18,17 @@ pub struct Loss {
     /// shortens the wait.
     pub uses: Vec<usize>,
     pub leads_to: Vec<usize>,
-    /// How many losses before it were each the last one with its limits moved.
+    /// For how many steps back its limits have moved, with no wait found that explains it.
     pub creep: u32,
 }
 
 impl Loss {
     pub fn waits(&self, rules: &Rules) -> bool {
         self.family.bounds.iter().any(|bound| bound.factor(rules.wait()).is_some())
+    }
+
+    pub fn may_end_a_wait(&self, rules: &Rules) -> bool {
+        !self.waits(rules) && !self.cube.bounds.is_empty()
     }
 
     /// The shortest wait that the state allows.

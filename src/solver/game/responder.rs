@@ -114,20 +114,42 @@ impl Responder {
     ) -> Result<(Vec<Wire>, Vec<usize>), Undecided> {
         let switches = [vec![self.board.literal(&self.arena, wire)], self.switches()].concat();
 
-        let core = self.board.core(&switches, given)?.ok_or_else(super::too_hard)?;
-        let core = self.board.shrink(&switches, core)?;
-        self.board.core(&switches, &core)?;
+        let core = self.least(&switches, given)?;
         let [_, losses] = self.used();
         Ok((core, losses))
     }
 
+    /// The least of what is given that is refuted under these switches.
+    fn least(&mut self, switches: &[Lit], given: &[Wire]) -> Result<Vec<Wire>, Undecided> {
+        let core = self.board.core(switches, given)?.ok_or_else(super::too_hard)?;
+        let core = self.board.shrink(switches, core)?;
+        self.board.core(switches, &core)?;
+        Ok(core)
+    }
+
     /// The state and the inputs must be fair, and have no answer. `value` has their numbers.
+    ///
+    /// It rests on as few as it can of the requirements that are `spared`. If it `is_pointed`, the
+    /// same goes for the losses, so that its inputs say which one to lead to.
     pub fn cause(
         &mut self,
         given: &[Wire],
         value: impl Fn(usize) -> Q,
+        spared: &[usize],
+        is_pointed: bool,
     ) -> Result<Cause, Undecided> {
-        let (mut core, _) = self.reason_against(Wire::TRUE, given)?;
+        self.board.catch_up(&self.arena);
+        let mut switches = self.switches();
+        let spared = Vec::from_iter(spared.iter().rev().map(|&spared| self.requirements[spared]));
+        self.do_without(&spared, &mut switches, given)?;
+        if is_pointed {
+            self.board.core(&switches, given)?;
+            let [_, losses] = self.used();
+            let losses = Vec::from_iter(losses.iter().map(|loss| self.losses[loss]));
+            switches.retain(|switch| self.requirements.contains(switch) || losses.contains(switch));
+            self.do_without(&losses, &mut switches, given)?;
+        }
+        let mut core = self.least(&switches, given)?;
         let [uses, leads_to] = self.used();
         // In a state that is no excuse, the other inputs can keep their assumptions somehow.
         let bearing = self.excuses.bearing_on(&self.arena, &core);
@@ -140,6 +162,22 @@ impl Responder {
         let fairness = self.board.core(&needed, &others)?.ok_or_else(super::no_play)?;
         core.extend(self.board.shrink(&needed, fairness)?);
         Ok(Cause { situation: self.arena.situation(&core, value)?, uses, leads_to, bearing })
+    }
+
+    /// Takes out each of these switches if what is given is refuted without it.
+    fn do_without(
+        &mut self,
+        spared: &[Lit],
+        switches: &mut Vec<Lit>,
+        given: &[Wire],
+    ) -> Result<(), Undecided> {
+        for spared in spared {
+            let others = Vec::from_iter(switches.iter().copied().filter(|other| other != spared));
+            if self.board.core(&others, given)?.is_some() {
+                *switches = others;
+            }
+        }
+        Ok(())
     }
 
     /// If the controller can excuse itself, the part of what is given that lets it.

@@ -11,8 +11,8 @@ use crate::solver::machine::{Builder, LONGEST_MEMORY, Machine, Source, State, no
 use crate::solver::prove::{Cube, project};
 use crate::solver::{Budget, Undecided};
 
-/// A longer delay is watched loosely.
-const LONGEST_CHAIN: Step = 12;
+/// A longer delay is watched loosely. That is quicker, and so it is tried first for shorter ones too.
+const LONGEST_CHAINS: [Step; 2] = [4, 12];
 /// What is awaited with no deadline may be given this one, or one past the longest timer.
 const DEADLINE: Step = 20;
 
@@ -24,11 +24,37 @@ pub struct Game<'a> {
     pub inputs: &'a [Var],
 }
 
+impl Game<'_> {
+    /// Whether the environment has no say, so that any example is a controller.
+    pub fn has_one_player(&self) -> bool {
+        let mut vars = self.requirements.iter().flat_map(Formula::vars);
+        self.assumptions.is_empty() && !vars.any(|var| self.inputs.contains(var))
+    }
+}
+
 /// Who has the worse of whatever a machine cannot follow exactly. Only that player's win counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Handicapped {
     Controller,
     Environment,
+}
+
+/// How a game is made into a machine.
+#[derive(Clone, Copy)]
+pub struct Version {
+    handicapped: Handicapped,
+    longest_chain: Step,
+}
+
+impl Version {
+    pub fn plainest(handicapped: Handicapped) -> Self {
+        Self { handicapped, longest_chain: LONGEST_CHAINS[0] }
+    }
+
+    /// Each is more exact than the last.
+    pub fn all(handicapped: Handicapped) -> impl Iterator<Item = Self> {
+        LONGEST_CHAINS.into_iter().map(move |longest_chain| Self { handicapped, longest_chain })
+    }
 }
 
 pub struct Rules {
@@ -45,7 +71,8 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn new(game: Game, handicapped: Handicapped, budget: &Budget) -> Result<Self, Undecided> {
+    pub fn new(game: Game, version: Version, budget: &Budget) -> Result<Self, Undecided> {
+        let Version { handicapped, longest_chain } = version;
         let normal = normalised(&[game.assumptions, game.requirements].concat(), budget)?;
         if normal.atoms.reads.iter().any(|read| -read.offset > LONGEST_MEMORY) {
             let why = format!("a comparison reads values more than {LONGEST_MEMORY} steps apart");
@@ -53,7 +80,7 @@ impl Rules {
         }
         let inputs = FxHashSet::from_iter(game.inputs);
         let is_designed = |var: &Var| var.fixed && !inputs.contains(var);
-        let mut builder = Builder::for_game(&normal, LONGEST_CHAIN, &is_designed);
+        let mut builder = Builder::for_game(&normal, longest_chain, &is_designed);
         let (mut rules, mut controlled, mut is_exact) = (Vec::new(), FxHashSet::default(), true);
         for (index, &root) in normal.roots.iter().enumerate() {
             budget.check()?;
@@ -109,6 +136,11 @@ impl Rules {
     /// Whether a number or a timer belongs to the state.
     pub fn is_state(&self, number: usize) -> bool {
         self.machine.numbers.get(number).is_none_or(|number| number.source.is_some())
+    }
+
+    /// Whether a number is one that the controller sets, or remembers one.
+    pub fn was_output(&self, number: usize) -> bool {
+        self.is_output.get(self.machine.successor(number)) == Some(&true)
     }
 
     /// The variable for the length of a wait. It follows those for the timers' next values.

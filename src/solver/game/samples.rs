@@ -21,6 +21,8 @@ pub struct Sample {
     has_escaped: bool,
     /// No guess has it.
     is_open: bool,
+    /// No play is known to reach it.
+    is_made_up: bool,
 }
 
 #[derive(Default)]
@@ -31,19 +33,12 @@ pub struct Samples {
 
 impl Samples {
     /// Adds what a walk finds, in which both sides keep their rules.
-    pub fn explore(&mut self, rules: &Rules, start: usize, effort: u64) {
+    pub fn explore(&mut self, rules: &Rules, start: usize, seed: u64) {
         let mut machine = rules.loose();
         machine.rules = [&rules.assumptions[..], &rules.requirements].concat();
         machine.counts_on = false;
-        let work = MOST_WORK.min(effort * machine.circuit.size() as u64);
-        let mut state = self.state(start).clone();
-        state
-            .timers
-            .iter_mut()
-            .zip(&machine.timers)
-            .for_each(|(count, timer)| *count = machine.ceiling(timer).min(*count));
-        let (mut walker, machine) =
-            (Walker::after(machine.into(), Vec::new(), state), rules.loose());
+        let work = MOST_WORK.min(WORK_PER_GATE * machine.circuit.size() as u64);
+        let (mut walker, machine) = (Walker::new(machine.into(), seed), rules.loose());
         while let Some(left @ 1..) = work.checked_sub(walker.work()) {
             walker.advance(left);
         }
@@ -70,24 +65,43 @@ impl Samples {
         self.all.get_index(sample).expect("samples are never removed").0
     }
 
+    pub fn reached(&self) -> Vec<&State> {
+        self.all.iter().filter(|(_, sample)| !sample.is_made_up).map(|(state, _)| state).collect()
+    }
+
     pub fn time(&self, sample: usize) -> Step {
         self.all[sample].time
     }
 
     pub fn add(&mut self, state: State, parent: Option<usize>, steps: Step) -> usize {
         let time = parent.map_or(0, |parent| self.all[parent].time.saturating_add(steps));
+        let is_made_up = parent.is_some_and(|parent| self.all[parent].is_made_up);
         let entry = self.all.entry(state);
         let index = entry.index();
         let parent = parent.unwrap_or(index);
-        entry.or_insert(Sample { parent, time, has_escaped: false, is_open: true });
+        entry.or_insert(Sample { parent, time, has_escaped: false, is_open: true, is_made_up });
         index
     }
 
-    /// Adds a play that goes on from a sample. False if its end had escaped before.
-    pub fn add_escape(&mut self, rules: &Rules, from: usize, states: Vec<State>) -> bool {
-        let last = states.into_iter().fold(from, |last, state| self.add(state, Some(last), 1));
-        if 0 > 0 {
-            self.explore(rules, last, 0);
+    /// Adds a play that starts at a sample or at one like it, once only these cubes are left. False
+    /// if its end had escaped before.
+    pub fn add_escape(
+        &mut self,
+        machine: &Machine,
+        from: usize,
+        states: Vec<State>,
+        cubes: &[&Cube],
+    ) -> bool {
+        let (known, mut last) = (self.len(), from);
+        for (place, state) in states.into_iter().enumerate() {
+            last = self.add(state, Some(last), 1);
+            self.all[last].is_made_up |= place == 0 && last == known;
+        }
+        for (index, (state, sample)) in self.all.iter_mut().enumerate() {
+            if !sample.is_open || index >= known {
+                sample.is_open = !cubes.iter().any(|cube| cube.contains(machine, state));
+                self.work += cubes.len() as u64 / 4;
+            }
         }
         !std::mem::replace(&mut self.all[last].has_escaped, true)
     }
@@ -145,15 +159,6 @@ impl Samples {
         closed.collect()
     }
 
-    /// Opens all that are in none of the cubes, and closes the others from this one on.
-    pub fn review(&mut self, machine: &Machine, cubes: &[&Cube], first_new: usize) {
-        for (index, (state, sample)) in self.all.iter_mut().enumerate() {
-            if !sample.is_open || index >= first_new {
-                sample.is_open = !cubes.iter().any(|cube| cube.contains(machine, state));
-            }
-        }
-    }
-
     /// As few of a cube's conditions as keep out all the open samples that it has not.
     pub fn widen(&mut self, rules: &Rules, cube: &Cube) -> Cube {
         let machine = &rules.machine;
@@ -170,8 +175,7 @@ impl Samples {
         // A bound on a number is dear, above all on one that the controller's choices go into.
         let worth = |bound: &Bound| {
             let numbers = bound.numbers().filter(|&number| number < machine.numbers.len());
-            let worth =
-                numbers.map(|n| if rules.is_output[machine.successor(n)] { 0.01 } else { 0.5 });
+            let worth = numbers.map(|n| if rules.was_output(n) { 0.01 } else { 0.5 });
             worth.fold(1.0, f64::min)
         };
         let worths = latches.iter().map(|_| 1.0).chain(cube.bounds.iter().map(worth));

@@ -187,8 +187,15 @@ impl<'a> Builder<'a> {
             }
             shape => {
                 let (lo, hi) = shape.window();
-                let needed = self.postponed(needed, lo, is_single);
                 let width = if hi == FOREVER { FOREVER } else { hi - lo };
+                if let (&Shape::Always(.., body), false) = (shape, is_single)
+                    && lo > SHORT_DELAY
+                    && width >= lo
+                {
+                    let is_due = self.once_before(needed, lo, width);
+                    return self.demand(body, is_due);
+                }
+                let needed = self.postponed(needed, lo, is_single);
                 match *shape {
                     Shape::Always(.., body) => {
                         self.release(needed, width, [Id::FALSE, body], is_single)
@@ -330,10 +337,7 @@ impl<'a> Builder<'a> {
                     .circuit
                     .or(was_picked, if is_all { is_early } else { Wire::FALSE });
             }
-            delay => {
-                let undelayed = self.once(sought, width, false);
-                self.delayed(undelayed, delay)
-            }
+            delay => self.once_before(sought, delay, width),
         };
         found.being(!is_all)
     }
@@ -344,6 +348,20 @@ impl<'a> Builder<'a> {
         }
         let is_quiet = self.machine.lasted(!wire, width, true, is_single);
         self.machine.circuit.or(wire, !is_quiet)
+    }
+
+    /// That the wire held within a window of this width which ended so many steps ago.
+    fn once_before(&mut self, wire: Wire, delay: Step, width: Step) -> Wire {
+        let recently = self.once(wire, width, false);
+        if delay <= SHORT_DELAY || width < delay {
+            return self.delayed(recently, delay);
+        }
+        // That is true for longer than the delay each time, so it was so if it still is or has just ended.
+        let (lasts, was) =
+            (self.machine.lasted(recently, delay, false, false), self.machine.previous(recently));
+        let ends = self.machine.circuit.and(was, !recently);
+        let has_ended = !self.machine.lasted(!ends, delay - 1, true, false);
+        self.machine.circuit.or(lasts, has_ended)
     }
 
     fn since(&mut self, kept: Wire, start: Wire, width: Step) -> Wire {

@@ -46,10 +46,6 @@ impl Stretch {
         coded.or_else(|| Some(self.values[machine.number(var)?].exact()))
     }
 
-    pub fn is_still(&self, machine: &Machine, var: &Var) -> bool {
-        machine.number(var).is_none_or(|number| self.slopes[number].is_zero())
-    }
-
     pub fn last_value(&self, number: usize) -> Q {
         &self.values[number] + &(&self.slopes[number] * &Q::from(self.steps - 1))
     }

@@ -14,7 +14,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::drawing::{Drawing, Statistics};
 use crate::logic::{FOREVER, MAX_HORIZON, Step};
 use crate::solver::circuit::Wire;
-use crate::solver::kernel::Lit;
+use crate::solver::kernel::{Bound, Lit};
 use crate::solver::machine::{self, Delays, Machine, Move, State, Stepper, Stretch};
 use crate::solver::search::{Problem, Progress, Search, Verdict};
 use crate::solver::theory::Theory;
@@ -104,7 +104,14 @@ impl<'a> Looping<'a> {
         }
         let (Frame { node, switch, .. }, stepper) = (&self.branch[last], &mut self.stepper);
         let opens = self.machine.promises.iter().map(|promise| !promise.open);
-        let preferred = Vec::from_iter(opens.map(|wire| stepper.literal(wire)));
+        let mut preferred = Vec::from_iter(opens.map(|wire| stepper.literal(wire)));
+        // A remembered number that keeps its value lets a node repeat.
+        for (number, value) in self.machine.numbers.iter().zip(&self.nodes[*node].memory) {
+            let sides = number.source.map(|source| {
+                [Bound::at_least(source, value), Bound::at_most(source, value.clone())]
+            });
+            preferred.extend(sides.iter().flatten().map(|side| stepper.kernel.bound(side)));
+        }
         let too_hard = || Undecided::Unsupported("one step's arithmetic is too hard".to_owned());
         if !stepper.solve(&self.nodes[*node], &[*switch], &preferred).ok_or_else(too_hard)? {
             return Ok(None);

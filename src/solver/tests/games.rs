@@ -121,3 +121,61 @@ fn a_controller_that_can_break_an_assumption_is_excused() {
     );
     assert_eq!(answer, Realizability::Excused);
 }
+
+#[test]
+fn a_deadline_can_fall_while_an_input_forbids_its_goal() {
+    let answer = realize(
+        "input button, lid_open: bool
+         output heater: bool
+         requirement Starts { always (button -> eventually[0, 2] heater) }
+         requirement Guards { always (lid_open -> not heater) }",
+    );
+    assert_eq!(answer, Realizability::Unrealizable(vec![0, 1]));
+}
+
+#[test]
+fn an_input_that_is_slow_to_rise_leaves_just_enough_time() {
+    for (hold, expected) in [(20_000, true), (20_001, false)] {
+        let answer = realize(&format!(
+            "input level: real in [0, 100]
+             input fill: bool
+             output valve: bool
+             assumption Slow {{ level == 0 and always level - prev(level) <= 0.001 }}
+             requirement Fills {{ always (fill and level <= 70 -> always[0, {hold}] valve) }}
+             requirement Shuts {{ always (level > 90 -> not valve) }}"
+        ));
+        assert_eq!(answer == Realizability::Realizable, expected, "{hold}");
+    }
+}
+
+#[test]
+fn a_window_that_starts_late_is_followed_exactly() {
+    for (start, expected) in [(501, true), (500, false)] {
+        let answer = realize(&format!(
+            "input go: bool
+             output horn: bool
+             assumption Seldom {{ always (go -> historically[1, 9000] not go) }}
+             requirement Warns {{ always (go -> always[0, 500] horn) }}
+             requirement Rests {{ always (go -> always[{start}, 3000] not horn) }}"
+        ));
+        assert_eq!(answer == Realizability::Realizable, expected, "{start}");
+    }
+}
+
+#[test]
+fn a_long_file_is_at_fault_only_if_no_assumption_excuses_it() {
+    let chain = String::from_iter((0..70).map(|i| {
+        format!("output y{i}: bool\nrequirement R{i} {{ always (y{i} -> y{}) }}\n", (i + 1) % 70)
+    }));
+    let text = format!(
+        "input a, b, c: bool
+         output z: bool
+         requirement On {{ always (a -> y3) }}
+         requirement Off {{ always (b -> not y3) }}
+         {chain}"
+    );
+    assert_eq!(realize(&text), Realizability::Unrealizable(vec![0, 1]));
+    let excused =
+        format!("{text}assumption Both {{ always (z -> next c) and always (prev z -> not c) }}");
+    assert_eq!(realize(&excused), Realizability::Excused);
+}
