@@ -6,6 +6,8 @@ use super::trigger::{Link, Trigger, somewhere};
 use crate::logic::{Binary, FOREVER, Formula, Interval, MAX_HORIZON, Node, Step, Unary};
 use crate::signal::{Evaluator, first_violation};
 
+const MOST_CHANGING: usize = 6;
+
 /// Goals under which the trigger fires in a telling way, from the most telling on.
 pub fn firing_goals(trigger: &Trigger, variation: usize) -> Vec<Formula> {
     let (condition, (awaited, delay)) = (&trigger.condition, awaited(&trigger.response));
@@ -44,13 +46,19 @@ pub fn firing_goals(trigger: &Trigger, variation: usize) -> Vec<Formula> {
         }
     }
     goals.extend(delayed.map(|delayed| somewhere(&trigger.path, delayed)));
+    // A trigger that must hold at first, as `historically` may, can still come about anew.
+    goals.extend(rising_goal(trigger));
     goals
 }
 
 /// Goals under which the trigger comes about, and else under which it holds at all.
 pub fn working_goals(trigger: &Trigger) -> Vec<Formula> {
+    rising_goal(trigger).into_iter().chain([trigger.fires()]).collect()
+}
+
+fn rising_goal(trigger: &Trigger) -> Option<Formula> {
     let condition = &trigger.condition;
-    let rises = match &trigger.path[..] {
+    match &trigger.path[..] {
         [outer @ .., Link::Always(interval)] if interval.lo < interval.hi => {
             let comes = Formula::all([!condition.clone(), always(1, 1, condition.clone())]);
             let latest = if interval.hi == FOREVER { FOREVER } else { middle(*interval) - 1 };
@@ -58,13 +66,30 @@ pub fn working_goals(trigger: &Trigger) -> Vec<Formula> {
             Some(somewhere(outer, Formula::unary(Unary::Eventually, before, comes)))
         }
         _ => None,
-    };
-    rises.into_iter().chain([trigger.fires()]).collect()
+    }
 }
 
-/// Where the trigger first fires, and where its response follows.
+/// For an `always` with nothing to wait for: a goal for each comparison, under which it changes.
+pub fn changing_goals(formula: &Formula) -> Vec<Vec<Formula>> {
+    let parts = Formula::bottom_up([formula]);
+    let watched = parts.iter().rev().find_map(|part| match part.node() {
+        Node::Unary(Unary::Always, interval, _) if interval.lo < interval.hi => Some(*interval),
+        _ => None,
+    });
+    let atoms =
+        parts.iter().filter(|part| matches!(part.node(), Node::Bool(_) | Node::Compare(..)));
+    let changes = |atom: &&Formula| {
+        let sometimes = |goal| Some(Formula::unary(Unary::Eventually, watched?, goal));
+        Some(vec![Formula::all([sometimes((*atom).clone())?, sometimes(!(*atom).clone())?])])
+    };
+    atoms.filter_map(changes).take(MOST_CHANGING).collect()
+}
+
+/// Where the trigger first comes about, or else fires, and where its response follows.
 pub fn firing_marks(trigger: &Trigger, evaluator: &mut Evaluator) -> Vec<Mark> {
-    let Some(step) = evaluator.truth(&trigger.firing()).first_from(0) else { return Vec::new() };
+    let firing = evaluator.truth(&trigger.firing()).clone();
+    let anew = firing.complement().first_from(0).and_then(|pause| firing.first_from(pause));
+    let Some(step) = anew.or(firing.first_from(0)) else { return Vec::new() };
     let (awaited, delay) = awaited(&trigger.response);
     let answered = evaluator.truth(&trigger.response).contains(step);
     let response = evaluator.truth(awaited).first_from(step + delay.lo);

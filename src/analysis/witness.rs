@@ -132,7 +132,10 @@ fn for_block(
             all => all.iter().flat_map(|trigger| story::firing_goals(trigger, variation)).collect(),
         };
         let main = triggers.iter().filter(|_| !wanted.violating).map(Trigger::fires).collect();
-        Wishes { main, telling, further: Vec::new() }
+        let is_invariant = triggers.is_empty() && telling.is_empty() && !wanted.violating;
+        let is_plain = is_invariant && spec.blocks[block].kind.constrains() && variation == 0;
+        let further = if is_plain { story::changing_goals(subject) } else { Vec::new() };
+        Wishes { main, telling, further }
     };
 
     let mut shared_doubt = None;

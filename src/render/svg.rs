@@ -188,7 +188,8 @@ impl Strip<'_> {
     /// Writes the marks on as few lines as they fit. Returns each pointer's style and start.
     fn mark_labels(&mut self) -> Vec<(&'static str, f64, f64)> {
         let (mut pointers, mut free) = (Vec::new(), f64::INFINITY);
-        for mark in &self.example.marks {
+        for together in self.example.marks.chunk_by(|a, b| a.step == b.step) {
+            let mark = &together[0];
             let Some(&Column { from: x, .. }) =
                 self.columns.iter().find(|column| column.segment.start == mark.step)
             else {
@@ -199,7 +200,8 @@ impl Strip<'_> {
                 Event::Response | Event::Goal => "mark response",
                 Event::Violation | Event::DeadEnd | Event::Choice => "mark violation",
             };
-            let text = format!("{} at {}", mark.event, self.example.clock.at(mark.step));
+            let events = Vec::from_iter(together.iter().map(|mark| mark.event.to_string()));
+            let text = format!("{} at {}", events.join(" and "), self.example.clock.at(mark.step));
             let start =
                 if x + extent(&text) < self.right { x + 5.0 } else { x - 5.0 - extent(&text) };
             if start.min(x) < free {

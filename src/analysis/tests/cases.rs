@@ -184,6 +184,8 @@ fn an_until_that_should_be_strict_is_named_wherever_it_does_harm() {
         expect![[r#"
             vacuous [go]: the trigger `go` of `Waits` can never hold, because its response would be impossible; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
                 Change `until` to `strict_until`
+            likely-input [go]: `go` stands only in triggers, and if the environment chooses it, no controller can meet `Waits`: if `go` holds, `Waits` needs `waits`, which cannot be ensured; declare it as an input to see this fault
+                Declare `go` as an input
             scenario-impossible [Ends]: the scenario `Ends` is impossible by itself; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
         "#]],
     );
@@ -239,7 +241,8 @@ fn what_holds_only_up_to_the_horizon_says_so() {
         "horizon 100\nsignal n: int\nrequirement Counts { n == 0; always next(n) <= n + 1 }
          requirement Limit { always n <= 256 }",
         expect![[r#"
-            redundant [Limit]: `Limit` follows from `Counts`, up to the horizon at step 100 and perhaps no longer; if that is enough, remove it, or write `@allow(redundant)` to keep it
+            redundant [Limit]: `Limit` follows from `Counts`, but only up to the horizon at step 100; keep it if the system runs longer, and remove the horizon
+                Remove the horizon
         "#]],
     );
 

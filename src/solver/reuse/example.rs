@@ -41,7 +41,8 @@ pub fn example(
 /// The tableau does everything as early and as often as it can. The cell search finds its witness
 /// on the coarsest grid that has one.
 fn coarsest(found: Signal, problem: &Problem, budget: &Budget) -> Result<Signal, Undecided> {
-    if found.change_count() <= FEW_CHANGES || problem.options.engine != Engine::Auto {
+    let has_a_grid = problem.options.engine == Engine::Auto && !problem.normal.is_endless;
+    if found.change_count() <= FEW_CHANGES || !has_a_grid {
         return Ok(found);
     }
     let mut theory = Theory::new(&problem.normal.atoms, budget);
