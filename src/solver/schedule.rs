@@ -17,6 +17,8 @@ const QUICK_WORK: u64 = 60_000;
 const QUICK_WORK_PER_NODE: u64 = 40;
 /// Building a machine is put off until other searches have done this much for each node.
 const WORK_PER_NODE_OF_A_MACHINE: u64 = 40;
+/// Slices find most faults soon. Past this much work, a proof on the whole is as likely.
+const LEAD_OF_SLICES: u64 = 10_000_000;
 const NANOSECONDS_PER_WORK: u128 = 50;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,15 +64,15 @@ impl Runner {
         [first, second]
     }
 
-    /// Its part of the work, as against the other searches of its thread.
-    fn share(self, problem: &Problem) -> u64 {
+    /// What its work counts for, as against that of the other searches of its thread.
+    fn charge(self, work: u64, problem: &Problem) -> u64 {
         match self {
             // It settles most of what people write.
-            Self::Tableau => 4,
-            Self::Slices if problem.normal.is_endless => 3,
-            Self::Walk if problem.normal.is_endless => 1,
-            Self::Walk | Self::Slices => 2,
-            _ => 1,
+            Self::Tableau => work / 4,
+            Self::Slices if problem.normal.is_endless => work - work.min(LEAD_OF_SLICES) * 2 / 3,
+            Self::Walk if problem.normal.is_endless => work,
+            Self::Walk | Self::Slices => work / 2,
+            _ => work,
         }
     }
 
@@ -135,14 +137,13 @@ struct Turn<'a> {
     runner: Runner,
     search: Option<Box<dyn Search + 'a>>,
     work: u64,
-    share: u64,
 }
 
 impl Turn<'_> {
     fn work_after_next(&self, problem: &Problem) -> u64 {
         let to_start = WORK_PER_NODE_OF_A_MACHINE * problem.normal.size() as u64;
-        (self.work + self.search.as_ref().map_or(to_start, |search| search.next_work()))
-            / self.share
+        let next = self.search.as_ref().map_or(to_start, |search| search.next_work());
+        self.runner.charge(self.work + next, problem)
     }
 }
 
@@ -165,7 +166,7 @@ impl<'a> Lane<'a> {
         let turns = runners.iter().map(|&runner| {
             let search =
                 (!runner.needs_machine()).then(|| runner.start(problem, budget)).transpose()?;
-            Ok(Turn { runner, search, work: 0, share: runner.share(problem) })
+            Ok(Turn { runner, search, work: 0 })
         });
         let (turns, theory) =
             (turns.collect::<Result<_, _>>()?, Theory::new(&problem.normal.atoms, &shares.witness));

@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::example::example;
+use super::memory::Hint;
 use super::mend::pin;
 use crate::logic::{Formula, Var};
 use crate::signal::{Evaluator, Signal};
@@ -124,11 +125,18 @@ impl Solver {
             (0..base.formulas.len()).filter(|place| query.without.binary_search(place).is_err());
         let places = Vec::from_iter(places);
         let formulas = [&select(&base.formulas, &places), query.goals].concat();
-        let old = match self.quickest(&formulas, budget)? {
-            Verdict::Sat(signal) => Arc::new(signal),
-            Verdict::Unsat(core) => return Ok(Err(among(&places, &core))),
+        let last = self.memory().goals.get(query.goals);
+        let old = match last.filter(|last| last.satisfies(&formulas)) {
+            Some(last) => last.signal.clone(),
+            None => match self.quickest(&formulas, budget)? {
+                Verdict::Sat(signal) => Arc::new(signal),
+                Verdict::Unsat(core) => return Ok(Err(among(&places, &core))),
+            },
         };
-        if is_long {
+        if !is_long {
+            let hint = Hint::new(old.clone(), &formulas);
+            self.memory().goals.insert(query.goals.to_vec(), hint.into());
+        } else {
             let left_out = select(&base.formulas, query.without);
             let restored = self.nearby(
                 base,
@@ -233,6 +241,22 @@ mod tests {
     use crate::logic::Sort;
     use crate::solver::Answer;
     use crate::solver::testing::{Generator, seeds};
+
+    #[test]
+    fn the_last_witness_of_a_goal_serves_only_while_it_fits() {
+        let (solver, budget) = (Solver::default(), Budget::unlimited());
+        let [p, q] = ["p", "q"].map(|name| Formula::bool(Var::signal(name, Sort::Bool)));
+        let goals = [Formula::any([p.clone(), q.clone()])];
+        let ask = |formulas: &[Formula]| {
+            let query = Query { goals: &goals, without: &[], is_shown: false };
+            solver.beside(&Base::new(formulas.to_vec()), query, &budget).unwrap().map(|it| it.old)
+        };
+        let (no_p, no_q) = (!p.clone(), !q.clone());
+        let first = ask(std::slice::from_ref(&no_p)).unwrap();
+        assert!(Arc::ptr_eq(&first, &ask(&[no_p.clone(), q]).unwrap()));
+        assert!(Evaluator::new(&ask(std::slice::from_ref(&no_q)).unwrap()).holds(&p));
+        assert_eq!(ask(&[no_p, no_q]).err(), Some(vec![0, 1]));
+    }
 
     #[test]
     fn a_question_beside_a_long_list_gets_the_answer_of_the_whole() {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{Formula, Var};
-use crate::signal::Signal;
+use crate::signal::{Evaluator, Signal};
 use crate::solver::game::Realizability;
 
 /// In formulas and changes of value, for each of a cache's two generations.
@@ -22,9 +22,11 @@ pub type GameKey = (Vec<Formula>, Vec<Formula>, Vec<Var>);
 
 #[derive(Default)]
 pub struct Memory {
-    pub witnesses: Cache,
+    pub witnesses: Cache<Signal>,
     /// Witnesses that do not depend on earlier questions.
-    pub examples: Cache,
+    pub examples: Cache<Signal>,
+    /// For some goals, their last witness beside any formulas. It outlives most edits to those.
+    pub goals: Cache<Hint>,
     games: VecDeque<(GameKey, Realizability)>,
     cores: VecDeque<Vec<Formula>>,
     /// By order of size, so that many small questions do not push out the whole file's witness.
@@ -39,6 +41,15 @@ pub struct Hint {
 }
 
 impl Hint {
+    pub fn new(signal: Arc<Signal>, satisfied: &[Formula]) -> Self {
+        Self { signal, satisfied: satisfied.iter().cloned().collect() }
+    }
+
+    pub fn satisfies(&self, formulas: &[Formula]) -> bool {
+        let mut evaluator = Evaluator::new(&self.signal);
+        formulas.iter().all(|formula| self.satisfied.contains(formula) || evaluator.holds(formula))
+    }
+
     /// Whether it has nearly all of these and many more. A witness of such a part must not push out
     /// that of the whole, which the next edit needs.
     fn outdoes(&self, formulas: &[Formula]) -> bool {
@@ -107,7 +118,7 @@ impl Memory {
         source: Option<&Hint>,
     ) {
         self.witnesses.insert(formulas.to_vec(), signal.clone());
-        let weight = weight(formulas, signal);
+        let weight = formulas.len() + signal.weight();
         if formulas.len() < 2
             || weight > 10 * CACHE_WEIGHT
             || source.is_some_and(|it| it.outdoes(formulas))
@@ -119,39 +130,48 @@ impl Memory {
         let recent = &mut self.hints[size];
         let is_heavy = weight > CACHE_WEIGHT;
         recent.drain(..recent.len().saturating_sub(if is_heavy { 0 } else { HINTS_PER_SIZE - 1 }));
-        recent.push_back(Arc::new(Hint {
-            signal: signal.clone(),
-            satisfied: formulas.iter().cloned().collect(),
-        }));
+        recent.push_back(Hint::new(signal.clone(), formulas).into());
     }
 }
 
 /// Witnesses of groups. When the young generation is full, the old one is dropped.
 #[derive(Default)]
-pub struct Cache {
-    young: FxHashMap<Vec<Formula>, Arc<Signal>>,
-    old: FxHashMap<Vec<Formula>, Arc<Signal>>,
+pub struct Cache<T> {
+    young: FxHashMap<Vec<Formula>, Arc<T>>,
+    old: FxHashMap<Vec<Formula>, Arc<T>>,
     young_weight: usize,
 }
 
-impl Cache {
-    pub fn get(&mut self, formulas: &[Formula]) -> Option<Arc<Signal>> {
-        if let Some((key, signal)) = self.old.remove_entry(formulas) {
-            self.insert(key, signal);
+impl<T: Weighed> Cache<T> {
+    pub fn get(&mut self, formulas: &[Formula]) -> Option<Arc<T>> {
+        if let Some((key, witness)) = self.old.remove_entry(formulas) {
+            self.insert(key, witness);
         }
         self.young.get(formulas).cloned()
     }
 
-    pub fn insert(&mut self, formulas: Vec<Formula>, signal: Arc<Signal>) {
+    pub fn insert(&mut self, formulas: Vec<Formula>, witness: Arc<T>) {
         if self.young_weight > CACHE_WEIGHT {
             self.old = std::mem::take(&mut self.young);
             self.young_weight = 0;
         }
-        self.young_weight += weight(&formulas, &signal);
-        self.young.insert(formulas, signal);
+        self.young_weight += formulas.len() + witness.weight();
+        self.young.insert(formulas, witness);
     }
 }
 
-fn weight(formulas: &[Formula], signal: &Signal) -> usize {
-    4 + formulas.len() + signal.tracks().count() + signal.change_count()
+pub trait Weighed {
+    fn weight(&self) -> usize;
+}
+
+impl Weighed for Signal {
+    fn weight(&self) -> usize {
+        4 + self.tracks().count() + self.change_count()
+    }
+}
+
+impl Weighed for Hint {
+    fn weight(&self) -> usize {
+        self.satisfied.len() + self.signal.weight()
+    }
 }

@@ -7,6 +7,8 @@
 
 mod archive;
 mod policy;
+mod reasoning;
+mod restart;
 
 use std::sync::Arc;
 
@@ -15,10 +17,9 @@ use rustc_hash::FxHashMap;
 
 use self::archive::{Archive, Node};
 pub use self::policy::Policy;
-use self::policy::Wish;
 use super::circuit::Wire;
 use super::kernel::{Lit, Q};
-use super::machine::{self, Machine, Move, Obstacle, State, Stepper, Stretch};
+use super::machine::{self, Machine, Move, Source, State, Stepper, Stretch};
 use crate::logic::{FOREVER, MAX_HORIZON, Step};
 use crate::signal::Signal;
 
@@ -27,9 +28,6 @@ const PATIENCE: u32 = 24;
 const PATIENCE_FOR_A_LOOP: u32 = 100;
 /// So many steps towards a goal count as one with nothing new.
 const STEPS_ON_THE_WAY: u32 = 6;
-/// How often in a row a dead end is tried again from a little further back.
-const RETRIES: u32 = 4;
-const LONGEST_REASONING: usize = 8;
 /// The archive starts afresh after this much work with no new stage, and each time after more.
 const FIRST_LIFE: u64 = 3_000_000;
 const MOST_CONDITIONS: usize = 8;
@@ -41,7 +39,11 @@ pub struct Walker {
     landmarks: Vec<Wire>,
     /// For each promise that is made once, the conditions that together keep it.
     conditions: Vec<Vec<Wire>>,
+    /// While the wire holds, a goal waits for the timer to reach the count.
+    goal_timers: Vec<(Wire, usize, Step)>,
     prefix: Vec<Stretch>,
+    /// For the first step, which may settle for good what later steps can do.
+    opening: Vec<Lit>,
     archive: Archive,
     rng: Rng,
     walk: Walk,
@@ -98,10 +100,12 @@ impl Walker {
         let (rng, life) = (Rng::with_seed(0), FIRST_LIFE);
         Self {
             stepper,
+            goal_timers: goal_timers(&machine),
             machine,
             landmarks,
             conditions,
             prefix,
+            opening: Vec::new(),
             archive,
             rng,
             walk,
@@ -198,143 +202,12 @@ impl Walker {
         None
     }
 
-    /// The step that the policy likes best, if there is any.
-    fn choose(&mut self) -> Option<Move> {
-        let machine = self.machine.clone();
-        // The promise that has waited longest comes first.
-        let mut hurried = Vec::from_iter((0..machine.promises.len()).filter(|&promise| {
-            self.walk.policy.hurries[promise] && machine.promises[promise].kept.is_some()
-        }));
-        let is_goal = |promise: usize| {
-            machine.promises[promise].is_single || machine.promises[promise].is_endless
-        };
-        hurried.sort_by_key(|&promise| (!is_goal(promise), self.walk.closed[promise]));
-        for attempt in 0.. {
-            let Node { state, way: Move { stretch, .. }, .. } = &self.archive.nodes[self.walk.node];
-            let closings = hurried.iter().map(|&promise| !machine.promises[promise].open);
-            let mut preferred = Vec::from_iter(closings.map(|wire| self.stepper.literal(wire)));
-            self.walk.policy.prefer(&mut self.stepper, stretch, &mut preferred);
-            self.overhead += preferred.len() as u64 / 2;
-            self.stepper.solve(state, &[], &preferred).filter(|&is_possible| is_possible)?;
-            let missed = hurried
-                .iter()
-                .find(|&&p| is_goal(p) && self.stepper.holds(machine.promises[p].open));
-            let goal =
-                missed.filter(|_| attempt < 3 && self.walk.reasons).and_then(|&p| self.next_aim(p));
-            let curiosity =
-                self.walk.policy.curiosity.filter(|&wire| attempt < 3 && !self.stepper.holds(wire));
-            if !curiosity.map(Wish::Wire).or(goal).is_some_and(|goal| self.reason(goal)) {
-                break;
-            }
-        }
-        if self.walk.policy.curiosity.is_some_and(|wire| self.stepper.holds(wire)) {
-            let (policy, next) = (self.walk.policy.clone(), self.unseen(self.walk.node));
-            self.walk.policy = Arc::new(policy.curious_about(next));
-        }
-        for wish in &self.walk.policy.agenda {
-            if let Wish::Push(number, is_up) = *wish {
-                self.stepper.kernel.push(number, is_up);
-            }
-        }
-        Some(self.stepper.found()).filter(|found| !found.stretch.values.iter().any(Q::is_unwieldy))
-    }
-
-    /// What to work on for an open promise: all that keeps it, or one condition that is not met.
-    fn next_aim(&self, promise: usize) -> Option<Wish> {
-        let (conditions, focus) = (&self.conditions[promise], self.walk.policy.focus);
-        let in_turn = conditions.iter().cycle().skip(focus).take(conditions.len());
-        let unmet = in_turn.copied().find(|&wire| focus > 0 && !self.stepper.holds(wire));
-        unmet.or(self.machine.promises[promise].kept).map(Wish::Wire)
-    }
-
-    /// Follows what is in the way of a goal. True if that adds a wish, and false if the last step
-    /// already works towards it or nothing can.
-    fn reason(&mut self, goal: Wish) -> bool {
-        if self.walk.policy.focus > 0 && !self.walk.policy.agenda.contains(&goal) {
-            Arc::make_mut(&mut self.walk.policy).wish(goal, 0);
-            return true;
-        }
-        let mut chain = vec![goal];
-        while chain.len() < LONGEST_REASONING {
-            let before = &self.archive.nodes[self.walk.node].way.stretch;
-            let literal = chain[chain.len() - 1].literal(&mut self.stepper, before);
-            if !self.stepper.kernel.holds(!literal) {
-                self.walk.is_on_its_way = true;
-                return false;
-            }
-            let mut remedies = self.remedies(Some(literal));
-            remedies.retain(|remedy| !chain.contains(remedy));
-            let agenda = &self.walk.policy.agenda;
-            let known = agenda.iter().copied().find(|wish| remedies.contains(wish));
-            match (known, self.rng.choice(remedies)) {
-                (Some(known), _) => chain.push(known),
-                (None, Some(new)) => {
-                    let place = if self.rng.u8(..4) == 0 { agenda.len() } else { 0 };
-                    let (policy, helper) = (
-                        Arc::make_mut(&mut self.walk.policy),
-                        new.helper(&self.machine, &mut self.rng),
-                    );
-                    helper.into_iter().chain([new]).for_each(|wish| policy.wish(wish, place));
-                    return true;
-                }
-                (None, None) => break,
-            }
-        }
-        // The last wish may have lost to a more urgent one.
-        let last = chain[chain.len() - 1];
-        let is_behind = self.walk.policy.agenda.iter().skip(1).any(|&wish| wish == last);
-        let promotes = is_behind && self.rng.bool();
-        if promotes {
-            Arc::make_mut(&mut self.walk.policy).wish(last, 0);
-        }
-        promotes
-    }
-
     /// The truth of a subformula that has not been seen yet, if a few draws find one.
     fn unseen(&mut self, node: usize) -> Option<Wire> {
         let features = 2 * self.landmarks.len();
         let mut drawn = (0..features.min(30)).map(|_| self.rng.usize(..features));
         let feature = drawn.find(|&feature| !self.archive.has_seen(node, feature))?;
         Some(self.landmarks[feature / 2].being(feature % 2 == 1))
-    }
-
-    /// Goes back into the stretch that leads to a node, and at times wishes to keep the timer that
-    /// ended it from running out.
-    fn interrupt(&mut self, node: usize, policy: &mut Policy) -> usize {
-        let Node { parent, ref way, state: ref end, phase, .. } = self.archive.nodes[node];
-        if node == 0 || way.stretch.steps < 3 || self.rng.bool() {
-            return node;
-        }
-        let (mut way, before) = (way.clone(), &self.archive.nodes[parent]);
-        let steps = some_of(way.stretch.steps, &mut self.rng);
-        let (state, time) = (way.repeat(&self.machine, &before.state, steps), before.time + steps);
-        let timers = self
-            .machine
-            .inputs
-            .iter()
-            .filter(|input| state.decides(input.1) != end.decides(input.1));
-        let remedies = timers.filter_map(|&(_, source)| {
-            Wish::against(Obstacle::Input(source, end.decides(source)?), &self.machine)
-        });
-        if let Some(remedy) =
-            self.rng.choice(Vec::from_iter(remedies)).filter(|_| self.rng.u8(..3) > 0)
-        {
-            policy.wish(remedy, 0);
-        }
-        self.archive.nodes.push(Node {
-            parent,
-            way,
-            state,
-            time,
-            policy: policy.clone().into(),
-            phase,
-        });
-        self.archive.nodes.len() - 1
-    }
-
-    fn remedies(&mut self, preference: Option<Lit>) -> Vec<Wish> {
-        let obstacles = self.stepper.obstacles(preference).into_iter();
-        obstacles.filter_map(|obstacle| Wish::against(obstacle, &self.machine)).collect()
     }
 
     fn note_features(&mut self, is_settled: bool) -> bool {
@@ -345,9 +218,15 @@ impl Walker {
         // Once only the loop is missing, a number that goes ever further is no progress.
         let extremes = values.flat_map(|value| [-&value, value]).filter(|_| !is_settled);
         let records = Vec::from_iter(counts.chain(extremes));
+        // Being somewhere again is new if the goals' timers have run for longer.
+        let awaited = self.goal_timers.iter().filter(|(open, ..)| self.stepper.holds(*open));
+        let progress: Step =
+            awaited.map(|&(_, timer, mark)| node.state.timers[timer].min(mark)).sum();
         let mut is_new = false;
         for (index, &wire) in self.landmarks.iter().enumerate() {
-            is_new |= self.archive.note(2 * index + usize::from(self.stepper.holds(wire)), Q::ZERO);
+            is_new |= self
+                .archive
+                .note(2 * index + usize::from(self.stepper.holds(wire)), progress.into());
         }
         for (index, record) in records.into_iter().enumerate() {
             is_new |= self.archive.note(2 * self.landmarks.len() + index, record);
@@ -381,53 +260,6 @@ impl Walker {
             self.prefix.len() + path.partition_point(|&node| node <= loop_start),
         )
     }
-
-    /// Goes back from a dead end, with a wish against one of its causes.
-    fn retry(&mut self) {
-        let (remedies, retries) = (self.remedies(None), self.walk.retries + 1);
-        if retries > RETRIES {
-            return self.set_out();
-        }
-        let mut policy = Policy::clone(&self.walk.policy);
-        match self.rng.choice(remedies).filter(|_| self.rng.u8(..4) > 0) {
-            Some(remedy) => policy.wish(remedy, 0),
-            None => policy.vary(&self.machine, &self.landmarks, &mut self.rng),
-        }
-        let node = self.archive.ancestor(self.walk.node, &mut self.rng);
-        let node = self.interrupt(node, &mut policy);
-        let Walk { restlessness, reasons, .. } = self.walk;
-        self.walk =
-            Walk { retries, restlessness, reasons, ..Walk::new(node, policy, &self.machine) };
-    }
-
-    fn set_out(&mut self) {
-        if self.work() > self.end_of_life {
-            self.life += self.life / 2;
-            self.end_of_life = self.work() + self.life;
-            self.archive = new_archive(
-                &self.machine,
-                &self.landmarks,
-                self.archive.nodes[0].state.clone(),
-                self.prefix.last(),
-            );
-        }
-        self.archive.prune();
-        let (node, rng) = (self.archive.promising(&mut self.rng), &mut self.rng);
-        let mut policy = match rng.u8(..4) {
-            0 => Policy::calm(&self.machine),
-            _ => Policy::clone(&self.archive.nodes[node].policy),
-        };
-        (0..rng.u8(..=3)).for_each(|_| policy.vary(&self.machine, &self.landmarks, rng));
-        if rng.bool() {
-            policy.focus = rng.usize(..2) * rng.usize(1..=MOST_CONDITIONS);
-        }
-        let restlessness = [0.0, 0.0, 0.03, 0.2][rng.usize(..4)];
-        let (reasons, is_curious) = (rng.u8(..4) > 0, rng.u8(..3) == 0);
-        let curiosity = self.unseen(node).filter(|_| is_curious);
-        let mut policy = policy.curious_about(curiosity);
-        let node = self.interrupt(node, &mut policy);
-        self.walk = Walk { restlessness, reasons, ..Walk::new(node, policy, &self.machine) };
-    }
 }
 
 impl Walk {
@@ -445,6 +277,20 @@ impl Walk {
             closed: vec![0; machine.promises.len()],
         }
     }
+}
+
+fn goal_timers(machine: &Machine) -> Vec<(Wire, usize, Step)> {
+    let singles = machine.promises.iter().filter(|promise| promise.is_single);
+    let timers = singles.flat_map(|promise| {
+        let goal = promise.kept.or(promise.is_hold.then_some(!promise.open));
+        let conditions =
+            goal.into_iter().flat_map(|goal| machine.circuit.conjuncts(goal, MOST_CONDITIONS));
+        conditions.filter_map(|wire| match machine.source(wire)? {
+            Source::Mark(timer, count) if !wire.is_inverted() => Some((promise.open, timer, count)),
+            _ => None,
+        })
+    });
+    timers.collect()
 }
 
 fn new_archive(

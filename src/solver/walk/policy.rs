@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::solver::circuit::Wire;
-use crate::solver::kernel::{Bound, Lit};
+use crate::solver::kernel::{Bound, Lit, Q};
 use crate::solver::machine::{Machine, Obstacle, Source, Stepper, Stretch};
 
 const LONGEST_AGENDA: usize = 10;
@@ -189,6 +189,22 @@ impl Policy {
             }
         }
     }
+}
+
+/// That each signal with several values may start anywhere in its range.
+pub fn opening(stepper: &mut Stepper, rng: &mut Rng) -> Vec<Lit> {
+    let machine = stepper.machine.clone();
+    let codes = machine.coded.iter().map(|coded| &coded.bits).filter(|bits| bits.len() > 1);
+    let mut literals =
+        Vec::from_iter(codes.filter_map(|bits| Some(stepper.literal(*rng.choice(bits)?))));
+    for number in present_numbers(&machine) {
+        let Some((low, high)) = machine.numbers[number].var.bounds() else { continue };
+        let [low, high] = [low, high].map(|end| Q::from(&end).to_steps());
+        let least = rng.i64(low..=high.max(low));
+        literals.push(stepper.kernel.bound(&Bound::at_least(number, &least.into())));
+    }
+    literals.retain(|_| rng.bool());
+    literals
 }
 
 fn present_numbers(machine: &Machine) -> impl Iterator<Item = usize> {
