@@ -59,6 +59,8 @@ pub use unrealizable::{Choice, Realizable};
 pub use witness::{Scope, Shown, Wanted, example, example_with_patience};
 pub use wording::{MOST_LINKS, block_names};
 
+use std::time::Instant;
+
 use crate::solver::{Budget, Solver};
 use crate::spec::Spec;
 
@@ -71,7 +73,9 @@ pub fn complete(
     report: &mut Report,
     observe: Observer,
 ) {
-    realizability::beside(spec, solver, budget, report, observe, |report, observe| {
+    let (started, is_edited) =
+        (Instant::now(), (1..spec.blocks.len()).contains(&plan.edited.len()));
+    realizability::beside(spec, solver, budget, is_edited, report, observe, |report, observe| {
         consistency::explain_conflicts(spec, solver, budget, report, observe);
         if !plan.skips_hidden_faults {
             tables::glance_at_tables(spec, solver, budget, report);
@@ -81,7 +85,7 @@ pub fn complete(
         realizability::examine_outputs(spec, solver, budget, report);
         if !plan.skips_hidden_faults {
             tables::examine_tables(spec, solver, budget, report);
-            realizability::suggest_inputs(spec, solver, budget, report);
+            realizability::suggest_inputs(spec, solver, budget, started.elapsed(), report);
         }
     });
 }

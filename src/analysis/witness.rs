@@ -48,7 +48,7 @@ pub struct Shown {
     pub unfired: Option<Undecided>,
     /// One sentence that says what it shows. Names stand in backticks.
     pub caption: String,
-    /// The same, without saying that the other requirements hold if they do.
+    /// The same, cut down for a hover.
     pub brief: String,
 }
 

@@ -158,12 +158,12 @@ export class Workbench {
       await this.page.keyboard.press("Escape");
       await this.page.keyboard.press("Control+K");
       await this.page.keyboard.press("Control+I");
-      const picture = hover.locator("img");
+      const picture = hover.locator("img").last();
       await picture.waitFor({ timeout: 5000 });
       await picture.evaluate((image) => image.decode());
       const encoded = (await picture.getAttribute("src")).split(",")[1];
       const hidden = await hover.locator(".monaco-hover-content").evaluate((box) => box.scrollHeight - box.clientHeight);
-      return { text: await hover.innerText(), svg: Buffer.from(encoded, "base64").toString(), hidden };
+      return { text: await hover.innerText({ timeout: 5000 }), svg: Buffer.from(encoded, "base64").toString(), hidden };
     });
   }
 

@@ -41,7 +41,24 @@ impl<'a> Play<'a> {
         play.narrow(solver, &FOR_A_DETAIL.of(budget));
         let evaluator = &mut Evaluator::new(&play.signal);
         play.clash.iter_mut().for_each(|demand| demand.date(step, evaluator));
+        play.focus();
         Ok(play)
+    }
+
+    /// Keeps the demands that pull against each other. Those that only shut a way out lead there.
+    fn focus(&mut self) {
+        let responses = Vec::from_iter(self.clash.iter().map(Demand::response));
+        let is_contested = |var: &Var| {
+            !self.sides.inputs.contains(var)
+                && responses.iter().filter(|other| other.vars().contains(var)).count() > 1
+        };
+        let is_timed = |response: &Formula| response.horizon() > 1;
+        let has_a_rival = |response: &Formula| response.vars().iter().any(is_contested);
+        for is_central in [&has_a_rival as &dyn Fn(&Formula) -> bool, &is_timed] {
+            if self.clash.iter().filter(|demand| is_central(demand.response())).count() > 1 {
+                self.clash.retain(|demand| is_central(demand.response()));
+            }
+        }
     }
 
     /// Keeps the demands that are needed for the dead end, after all that has happened before it.
@@ -72,13 +89,14 @@ impl<'a> Play<'a> {
             (fired.range(..self.step).map(|&step| Mark { event: Event::Trigger, step }))
                 .chain([Mark { event: Event::DeadEnd, step: self.step }])
                 .collect();
+        let at = self.spec.clock().at(self.step);
+        let brief = format!("On these inputs a controller has no way out at {at}.");
         let caption = format!(
-            "On these inputs a controller of {} has no way out at {}.{}",
+            "On these inputs a controller of {} has no way out at {at}.{}",
             block_names(self.spec, &self.sides.requirements.blocks),
-            self.spec.clock().at(self.step),
             self.other_controllers(solver, &FOR_A_DETAIL.of(budget)),
         );
-        Shown { example, scope: Scope::All, unfired: None, brief: caption.clone(), caption }
+        Shown { example, scope: Scope::All, unfired: None, brief, caption }
     }
 
     /// Whether these very inputs defeat every controller, or each needs inputs of its own.
@@ -122,6 +140,39 @@ impl<'a> Play<'a> {
         }
         sentence
     }
+}
+
+/// For requirements that conflict: a signal that keeps the assumptions, and as many of the first
+/// requirements as it can.
+pub fn any_inputs(
+    spec: &Spec,
+    Sides { assumptions, requirements, .. }: &Sides,
+    solver: &Solver,
+    budget: &Budget,
+) -> Result<Shown, Undecided> {
+    for kept in (0..requirements.blocks.len()).rev() {
+        let formulas = [&assumptions.formulas[..], &requirements.formulas[..kept]].concat();
+        let signal = match solver.example(&formulas, budget) {
+            Answer::Sat(signal) => signal,
+            Answer::Unsat(_) => continue,
+            Answer::Unknown(why) => return Err(why),
+        };
+        let example = Example::of(spec, &Formula::all(requirements.formulas.clone()), signal);
+        let caption = format!(
+            "No signal meets {}, so all inputs that keep the assumptions defeat every controller. \
+             This one breaks {}.",
+            block_names(spec, &requirements.blocks),
+            block_names(spec, &requirements.blocks[kept..=kept]),
+        );
+        return Ok(Shown {
+            example,
+            scope: Scope::All,
+            unfired: None,
+            brief: caption.clone(),
+            caption,
+        });
+    }
+    Err(Undecided::Unsupported("no inputs keep the assumptions".to_owned()))
 }
 
 fn read_by(formulas: &[Formula]) -> BTreeSet<&Var> {

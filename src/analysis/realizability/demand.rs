@@ -48,6 +48,11 @@ impl<'a> Demand<'a> {
         }
     }
 
+    /// All of it, if it has no trigger.
+    pub fn response(&self) -> &'a Formula {
+        &self.rule().map_or(self.clause, |[_, response]| response).formula
+    }
+
     /// What its trigger joins with `and`.
     pub fn conditions(&self) -> Vec<&'a Clause> {
         let Some([trigger, _]) = self.rule() else { return Vec::new() };

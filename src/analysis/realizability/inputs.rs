@@ -10,7 +10,7 @@ use crate::analysis::code;
 use crate::analysis::constraints::Culprits;
 use crate::analysis::edited::edited;
 use crate::analysis::limit::Limit;
-use crate::analysis::report::{Report, Verdict};
+use crate::analysis::report::{Report, Status, Verdict};
 use crate::analysis::wording::{blaming, block_names, var_names};
 use crate::logic::{Formula, Node, Sort, Unary, Var};
 use crate::solver::{Budget, Realizability, Solver};
@@ -20,15 +20,26 @@ use crate::syntax::ast::{Role, Statement};
 
 /// Nobody asked, so this is all the time that it gets.
 const FOR_A_HINT: Limit = Limit(Duration::from_secs(2));
+/// With more blocks, the search gets only as long as the other analyses took.
+const FEW_BLOCKS: usize = 16;
 
-pub fn suggest_inputs(spec: &Spec, solver: &Solver, budget: &Budget, report: &mut Report) {
+pub fn suggest_inputs(
+    spec: &Spec,
+    solver: &Solver,
+    budget: &Budget,
+    spent: Duration,
+    report: &mut Report,
+) {
     let can_declare = spec.files.iter().all(|file| !file.document.dialect().is_plain());
-    if spec.inputs.is_empty() && report.verdict == Verdict::Consistent && can_declare {
-        report.findings.extend(note(spec, solver, &FOR_A_HINT.of(budget)));
+    // A trigger that can never hold is this very fault, and has been warned of.
+    let is_told = report.statuses.iter().any(|status| matches!(status, Status::Vacuous(_)));
+    if spec.inputs.is_empty() && report.verdict == Verdict::Consistent && can_declare && !is_told {
+        let search = if spec.blocks.len() > FEW_BLOCKS { Limit(spent) } else { FOR_A_HINT };
+        report.findings.extend(note(spec, solver, search, &FOR_A_HINT.of(budget)));
     }
 }
 
-fn note(spec: &Spec, solver: &Solver, budget: &Budget) -> Option<Diagnostic> {
+fn note(spec: &Spec, solver: &Solver, search: Limit, budget: &Budget) -> Option<Diagnostic> {
     let mut sides = Sides::of(spec);
     let triggering = only_in_triggers(&sides.requirements.formulas);
     let is_candidate = |symbol: &&Symbol| {
@@ -40,7 +51,8 @@ fn note(spec: &Spec, solver: &Solver, budget: &Budget) -> Option<Diagnostic> {
     let mut symbols = Vec::from_iter(spec.symbols.iter().filter(is_candidate));
     sides.inputs = symbols.iter().flat_map(|symbol| symbol.vars()).cloned().collect();
     symbols.first()?;
-    let Realizability::Unrealizable(members) = sides.decide(solver, budget).ok()? else {
+    let Realizability::Unrealizable(members) = sides.decide(solver, &search.of(budget)).ok()?
+    else {
         return None;
     };
     let Culprits { blocks, .. } = sides.shrink(&members, solver, budget);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::defeat::Play;
+use super::defeat::{Play, any_inputs};
 use super::repair::repairs;
 use super::sides::{Decided, Sides};
 use super::story::story;
@@ -18,7 +18,8 @@ use crate::spec::{Diagnostic, Spec};
 
 const MOST_SETS: usize = 10;
 /// How long the squiggles wait for a minimal set, so that no bystander gets one meanwhile.
-const FOR_A_MINIMAL_ONE: Limit = Limit(Duration::from_secs(1));
+const BEFORE_SQUIGGLES: Limit = Limit(Duration::from_millis(200));
+const BESIDE_A_CONFLICT: Limit = Limit(Duration::from_secs(1));
 /// The first search for other sets comes before the repairs, and the second after them.
 const FOR_OTHERS: [Limit; 2] = [Limit(Duration::from_millis(500)), Limit(Duration::from_secs(10))];
 const FOR_DETAILS: Limit = Limit(Duration::from_secs(5));
@@ -44,8 +45,7 @@ pub fn first_unrealizable(
     budget: &Budget,
 ) -> Result<Option<Unrealizable>, Undecided> {
     let sides = Sides::of(spec);
-    let conflict = Constraints::of(spec).against(&[], solver, &budget.clone().with_share(0.25));
-    let decided = decide(&sides, conflict.ok().flatten(), solver, budget)?;
+    let decided = decide(&sides, any_conflict(spec, solver, budget), solver, budget)?;
     let Realizability::Unrealizable(members) = decided else { return Ok(None) };
     let culprits = sides.shrink(&members, solver, &budget.clone().with_share(0.5));
     Ok(Some(set_of(spec, &sides, culprits)))
@@ -53,10 +53,23 @@ pub fn first_unrealizable(
 
 /// A play that a controller loses, with the set that it breaks in its caption.
 pub fn defeating_inputs(spec: &Spec, solver: &Solver, budget: &Budget) -> Result<Shown, NoDefeat> {
-    let set = first_unrealizable(spec, solver, budget).map_err(NoDefeat::Undecided)?;
-    let sides = Sides::of(spec).keeping(spec, &set.ok_or(NoDefeat::Realizable)?.members);
-    let play = Play::find(spec, sides, solver, budget).map_err(NoDefeat::Undecided)?;
-    Ok(play.shown(solver, budget))
+    let (all, conflict) = (Sides::of(spec), any_conflict(spec, solver, budget));
+    let has_conflict = conflict.is_some();
+    let decided = decide(&all, conflict, solver, budget).map_err(NoDefeat::Undecided)?;
+    let Realizability::Unrealizable(members) = decided else { return Err(NoDefeat::Realizable) };
+    // A play through a conflict can be long, and any inputs will do there.
+    let part = if has_conflict { BESIDE_A_CONFLICT.of(budget) } else { budget.clone() };
+    let few = all.shrink(&members, solver, &part.clone().with_share(0.5)).blocks;
+    match Play::find(spec, all.keeping(spec, &few), solver, &part) {
+        Ok(play) => Ok(play.shown(solver, budget)),
+        Err(_) if has_conflict => any_inputs(spec, &all.keeping(spec, &members), solver, budget),
+        Err(why) => Err(why),
+    }
+    .map_err(NoDefeat::Undecided)
+}
+
+fn any_conflict(spec: &Spec, solver: &Solver, budget: &Budget) -> Option<Culprits> {
+    Constraints::of(spec).against(&[], solver, &budget.clone().with_share(0.25)).ok()?
 }
 
 fn decide(sides: &Sides, conflict: Option<Culprits>, solver: &Solver, budget: &Budget) -> Decided {
@@ -103,7 +116,7 @@ impl<'a> Search<'a> {
             Err(why) => self.known.open = Some(open(&sides, Some(why))),
             // The conflict is what to mend first, and it has details and repairs of its own.
             Ok(Realizability::Unrealizable(members)) if has_conflict => {
-                let culprits = sides.shrink(&members, solver, &FOR_A_MINIMAL_ONE.of(budget));
+                let culprits = sides.shrink(&members, solver, &BESIDE_A_CONFLICT.of(budget));
                 self.known.sets.push(set_of(self.spec, &sides, culprits));
                 (self.known.realizable, self.known.open) = (Realizable::No, None);
             }
@@ -153,7 +166,7 @@ impl<'a> Search<'a> {
         let (spec, solver, budget) = (self.spec, self.solver, self.budget);
         let (index, all) = (self.known.sets.len(), rest.clone());
         let mut members = members.to_vec();
-        for part in [FOR_A_MINIMAL_ONE.of(budget), budget.clone().with_share(0.5)] {
+        for part in [BEFORE_SQUIGGLES.of(budget), budget.clone().with_share(0.5)] {
             let set = set_of(spec, &all, all.shrink(&members, solver, &part));
             members.clone_from(&set.members);
             rest.requirements = all.requirements.without(&members);

@@ -13,7 +13,8 @@ use crate::analysis::report::{Observer, Progress, Report, Verdict};
 use crate::solver::{Budget, Solver, Undecided};
 use crate::spec::Spec;
 
-/// How long it has the machine to itself, so that a fault is squiggled as it is typed.
+/// How long it has the machine to itself in a new file. After an edit, most other questions are
+/// answered from memory and need not wait.
 const HEAD_START: Limit = Limit(Duration::from_millis(400));
 const TICK: Duration = Duration::from_millis(10);
 
@@ -27,6 +28,7 @@ pub fn beside(
     spec: &Spec,
     solver: &Solver,
     budget: &Budget,
+    is_edited: bool,
     report: &mut Report,
     observe: Observer,
     others: impl Fn(&mut Report, Observer) + Sync,
@@ -46,6 +48,7 @@ pub fn beside(
     let ask = move || {
         let head_start = HEAD_START.of(budget);
         while !has_conflict
+            && !is_edited
             && head_start.check().is_ok()
             && played.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)
         {}

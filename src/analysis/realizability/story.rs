@@ -15,10 +15,13 @@ const LONGEST_QUOTE: usize = 100;
 pub fn story(spec: &Spec, clash: &[Demand], step: Step) -> Option<String> {
     let at = spec.clock().at(step);
     let told = || {
-        let needs = clash.iter().map(|demand| {
+        let needed = |demand: &Demand| {
             let response = demand.rule().filter(|_| demand.fired.is_some()).map(|[_, then]| then);
-            let needed = quote(spec, response.unwrap_or(demand.clause))?;
-            Some(format!("`{}` needs {needed}", spec.blocks[demand.block].name))
+            quote(spec, response.unwrap_or(demand.clause))
+        };
+        let needs = clash.chunk_by(|a, b| a.block == b.block).map(|demands| {
+            let needed = joined(Option::from_iter(demands.iter().map(needed))?);
+            Some(format!("`{}` needs {needed}", spec.blocks[demands[0].block].name))
         });
         let needs = joined(Option::<IndexSet<_>>::from_iter(needs)?);
         let fired = Vec::from_iter(clash.iter().filter(|demand| demand.fired.is_some()));

@@ -184,8 +184,6 @@ fn an_until_that_should_be_strict_is_named_wherever_it_does_harm() {
         expect![[r#"
             vacuous [go]: the trigger `go` of `Waits` can never hold, because its response would be impossible; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
                 Change `until` to `strict_until`
-            likely-input [go]: `go` stands only in triggers, and if the environment chooses it, no controller can meet `Waits`: if `go` holds, `Waits` needs `waits`, which cannot be ensured; declare it as an input to see this fault
-                Declare `go` as an input
             scenario-impossible [Ends]: the scenario `Ends` is impossible by itself; `until` demands its left side even at the step where its right side holds, so you may mean `strict_until`
         "#]],
     );
