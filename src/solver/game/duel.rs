@@ -142,7 +142,7 @@ impl Duel {
         let uses = targets.iter().flat_map(|target| &target.uses).chain(&cause.uses).copied();
         let uses = Vec::from_iter(BTreeSet::from_iter(uses));
         let wider = match leap(&self.responder, &cause, &targets, &mut self.other_work) {
-            Leap::Waits(loss, Some(cube)) => Some(Loss { cube, ..loss }),
+            Leap::Waits(loss, Some(cube)) => Some(Loss { cube, ..*loss }),
             _ => None,
         };
         let machine = self.responder.arena.rules.machine.clone();

@@ -79,8 +79,8 @@ impl Guesses {
         let is_likely =
             |cube: &Cube| has_state(cube) && !self.samples.has_escaped_from(machine, cube);
         let (mut loss, may_widen) = match leap(responder, cause, &targets, &mut self.work) {
-            Leap::Waits(loss, _) if is_likely(&loss.cube) => (loss, true),
-            Leap::Waits(loss, Some(cube)) if has_state(&cube) => (Loss { cube, ..loss }, true),
+            Leap::Waits(loss, _) if is_likely(&loss.cube) => (*loss, true),
+            Leap::Waits(loss, Some(cube)) if has_state(&cube) => (Loss { cube, ..*loss }, true),
             // The next step back will show what must be kept up during the wait.
             Leap::Waits(..) => (Loss { creep: 1, ..cause.loss() }, false),
             Leap::Creeps(creep) => (Loss { creep, ..cause.loss() }, true),

@@ -25,7 +25,7 @@ pub enum Leap {
     /// It is one of them moved, but no wait was found. So many were before it too.
     Creeps(u32),
     /// If it was proved, the cube has the states that are surely in the family.
-    Waits(Loss, Option<Cube>),
+    Waits(Box<Loss>, Option<Cube>),
 }
 
 /// `targets` are the losses that the cause leads to. Adds to the `work` that has been done.
@@ -138,7 +138,10 @@ impl<'a> Induction<'a> {
                 (is_proved || is_bold || self.can_wait(&family, &bounds)?).then_some(())?;
                 let cube = union(rules, &family, false)?;
                 let proved = is_proved.then(|| union(rules, &family, true)).flatten();
-                return Some(Leap::Waits(Loss { cube, family, bounds, ..cause.loss() }, proved));
+                return Some(Leap::Waits(
+                    Loss { cube, family, bounds, ..cause.loss() }.into(),
+                    proved,
+                ));
             }
         }
     }
