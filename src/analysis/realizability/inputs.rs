@@ -40,6 +40,7 @@ pub fn suggest_inputs(
 }
 
 fn note(spec: &Spec, solver: &Solver, search: Limit, budget: &Budget) -> Option<Diagnostic> {
+    budget.check().ok()?;
     let mut sides = Sides::of(spec);
     let triggering = only_in_triggers(&sides.requirements.formulas);
     let is_candidate = |symbol: &&Symbol| {
