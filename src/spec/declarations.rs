@@ -2,25 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::lower::{Lowering, Site};
-use super::templates::Template;
+use super::context::{Site, Slot, Template};
+use super::lower::Lowering;
 use super::value::{Value, Want};
 use super::{Meaning, Place, Symbol, SymbolId, SymbolKind, code};
 use crate::logic::{Declaration, Rational, Sort, Term, Var, number};
 use crate::syntax::ast::{Brackets, Declared, Expr, ExprKind, Name, Role, Statement, Type};
 use crate::syntax::{Function, Span};
-
-pub enum Slot<'a> {
-    /// With its size, if it is an array.
-    Variable(Site<'a>, &'a Type, Option<&'a Expr>),
-    Definition(Site<'a>, &'a Expr),
-    Unchecked(Template<'a>),
-    Template(Template<'a>),
-    /// It is being lowered, so to meet its name now is a cycle.
-    Open,
-    Failed,
-    Done(Value),
-}
 
 impl<'a> Lowering<'a> {
     pub fn declare_all(&mut self) {

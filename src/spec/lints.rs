@@ -1,6 +1,7 @@
 //! The front end's warnings, and the attribute that silences a warning.
 
-use super::lower::{Lowering, Site};
+use super::context::Site;
+use super::lower::Lowering;
 use super::names::nearest;
 use super::{Block, Diagnostic, Edit, FileId, Fix, SymbolKind, code};
 use crate::logic::Unary;

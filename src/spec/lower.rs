@@ -7,24 +7,15 @@ use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::Slot;
+use super::context::{Frame, Scope, Site, Slot, Time};
 use super::diagnostic::MAX_DIAGNOSTICS;
 use super::files::Files;
-use super::scope::{Frame, Scope};
-use super::time::Time;
 use super::value::{Condition, Value, Want};
 use super::{Diagnostic, FileId, Loader, Place, SourceFile, Spec, Symbol, SymbolId, code};
 use crate::logic::{Formula, Var};
 use crate::syntax::ast::{Expr, ExprKind, Role};
 use crate::syntax::limits::{MAX_NESTING, deeper};
-use crate::syntax::{Document, Function, Item, Keyword, Span, TokenKind};
-
-/// An item in its file.
-#[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub file: FileId,
-    pub item: &'a Item,
-}
+use crate::syntax::{Document, Function, Keyword, Span};
 
 pub struct Lowering<'a> {
     pub files: &'a [SourceFile],
@@ -93,23 +84,6 @@ impl Spec {
 pub(super) fn sites(Files { files, order, .. }: &Files) -> Vec<Site<'_>> {
     let item = |file: FileId, index: usize| &files[file.0].document.items()[index];
     order.iter().map(|&(file, index)| Site { file, item: item(file, index) }).collect()
-}
-
-impl<'a> Site<'a> {
-    pub fn place(self, span: Span) -> Place {
-        Place { file: self.file, span: self.item.locate(span) }
-    }
-
-    pub fn extent(self) -> Place {
-        Place { file: self.file, span: self.item.extent() }
-    }
-
-    pub fn keyword(self) -> Option<Keyword> {
-        self.item.tokens.iter().find_map(|token| match token.kind {
-            TokenKind::Keyword(keyword) => Some(keyword),
-            _ => None,
-        })
-    }
 }
 
 impl<'a> Lowering<'a> {

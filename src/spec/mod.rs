@@ -7,6 +7,7 @@ mod choices;
 mod clause;
 mod clock;
 mod comparisons;
+mod context;
 mod declarations;
 mod diagnostic;
 mod files;

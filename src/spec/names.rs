@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::declarations::Slot;
-use super::lower::{Lowering, Site};
-use super::scope::Local;
+use super::context::{Local, Site, Slot};
+use super::lower::Lowering;
 use super::value::{Value, Want};
 use super::{Block, Place, Symbol, SymbolId, SymbolKind, code};
 use crate::logic::Term;

@@ -6,10 +6,10 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::context::Time;
 use super::files::Files;
 use super::lower::{Lowering, sites};
 use super::names::MOST_SEARCHES;
-use super::time::Time;
 use super::value::Want;
 use super::{
     Block, Diagnostic, FileId, Loader, Meaning, Place, SourceFile, Spec, Symbol, SymbolKind, code,

@@ -1,37 +1,9 @@
 //! What the arguments of definitions and the variables of quantifiers stand for.
 
-use std::rc::Rc;
-
-use super::Place;
-use super::lower::{Lowering, Site};
-use super::value::Value;
+use super::context::{Frame, Local, Scope};
+use super::lower::Lowering;
 use crate::syntax::Span;
 use crate::syntax::ast::{Expr, ExprKind};
-
-/// The innermost name first.
-pub type Scope<'a> = Option<Rc<Binding<'a>>>;
-
-pub struct Binding<'a> {
-    pub name: &'a str,
-    pub local: Local<'a>,
-    pub outer: Scope<'a>,
-}
-
-#[derive(Clone)]
-pub enum Local<'a> {
-    /// It is lowered at each use, which tells whether it is a formula, a term or a bound.
-    Argument(Frame<'a>, &'a Expr),
-    Value(Value),
-}
-
-/// All that the meaning and the place of an expression depend on.
-#[derive(Clone)]
-pub struct Frame<'a> {
-    pub site: Site<'a>,
-    pub scope: Scope<'a>,
-    /// The outermost use of the definition whose text this is.
-    pub call: Option<Place>,
-}
 
 impl<'a> Lowering<'a> {
     pub fn frame(&self) -> Frame<'a> {

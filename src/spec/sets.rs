@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::code;
+use super::context::{Binding, Frame, Local};
 use super::lower::Lowering;
-use super::scope::{Binding, Frame, Local};
 use super::value::{Condition, Value, Want};
 use crate::logic::{Formula, Relation, Term};
 use crate::syntax::Span;

@@ -2,25 +2,17 @@
 
 use std::rc::Rc;
 
-use super::declarations::Slot;
-use super::lower::{Lowering, Site};
+use super::context::{Binding, Frame, Local, Slot, Template};
+use super::lower::Lowering;
 use super::names::nearest;
-use super::scope::{Binding, Frame, Local};
 use super::value::{Value, Want};
 use super::{Meaning, SymbolId, code};
 use crate::syntax::Span;
-use crate::syntax::ast::{Expr, ExprKind, Name};
+use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::limits::{MAX_INSTANCES, MAX_NESTING, deeper};
 
 const BUILT_IN: [&str; 9] =
     ["abs", "min", "max", "next", "prev", "rise", "fall", "held", "changed"];
-
-#[derive(Clone, Copy)]
-pub struct Template<'a> {
-    pub site: Site<'a>,
-    pub parameters: &'a [Name],
-    pub body: &'a Expr,
-}
 
 impl<'a> Lowering<'a> {
     /// The definition that a name before `(` stands for. The library sees none of the user's.

@@ -2,29 +2,16 @@
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-
-use super::lower::{Lowering, Site};
+use super::context::{Setting, Site, Time};
+use super::lower::Lowering;
 use super::value::{Value, Want};
-use super::{Bound, Detail, Diagnostic, Edit, Fix, Place, SymbolId, SymbolKind, code};
+use super::{Bound, Detail, Diagnostic, Edit, Fix, SymbolId, SymbolKind, code};
 use crate::logic::{FOREVER, Interval, MAX_HORIZON, Rational, Sort, Step, Term, Var, number};
 use crate::syntax::ast::{Brackets, Expr, ExprKind, Operator, Statement};
 use crate::syntax::{Keyword, Span, Unit, common_step};
 
 /// What the quick fixes propose, in steps.
 const PROPOSED_HORIZON: Step = 100;
-
-#[derive(Default)]
-pub struct Time<'a> {
-    step: Setting<'a, Rational>,
-    horizon: Setting<'a, Step>,
-    /// Whether an operator with no interval ignores the horizon.
-    is_endless: bool,
-    /// By their text, since a file uses a few bounds many times.
-    bounds: FxHashMap<&'a str, Bound>,
-    /// Durations that fall between two steps. One new step is proposed for them all.
-    misfits: Vec<(Place, Option<String>, Rational, Unit)>,
-}
 
 /// The interval of an operator.
 pub struct Timing {
@@ -52,27 +39,8 @@ impl End {
     }
 }
 
-/// Lowered on first use, since it may use constants that use the other setting.
-#[derive(Default)]
-struct Setting<'a, T> {
-    source: Option<(Site<'a>, &'a Expr)>,
-    is_open: bool,
-    value: Option<Option<T>>,
-}
-
 type Field<'a, T> = for<'t> fn(&'t mut Time<'a>) -> &'t mut Setting<'a, T>;
 type Lower<'a, T> = fn(&mut Lowering<'a>, &'a Expr) -> Option<T>;
-
-impl Time<'_> {
-    pub fn endless() -> Self {
-        Self { is_endless: true, ..Self::default() }
-    }
-
-    pub fn is_set_by(&self, site: Site) -> bool {
-        let sources = [self.step.source, self.horizon.source];
-        sources.iter().flatten().any(|(source, _)| std::ptr::eq(source.item, site.item))
-    }
-}
 
 impl<'a> Lowering<'a> {
     pub fn settle_time(&mut self) -> (Option<Rational>, Option<Step>) {

@@ -2,11 +2,7 @@
 //!
 //! Only the direction that a goal needs is stated, and a gate with a single user gets no variable.
 
-use super::build::{Aim, Input, Unrolled};
-use super::implied;
 use crate::solver::circuit::{Circuit, Wire};
-use crate::solver::normal::Atoms;
-use crate::solver::{Budget, Undecided};
 
 /// About what a literal costs, here and in a solver.
 const BYTES_PER_LITERAL: usize = 20;
@@ -19,37 +15,9 @@ pub struct Clauses {
     pub count: i32,
 }
 
-impl Unrolled {
-    /// Drops the inputs on which no goal depends, and orders the cuts of the others: below one cut
-    /// of a form is below the next, and never above it as well.
-    pub fn clauses(&mut self, atoms: &Atoms, budget: &Budget) -> Result<Clauses, Undecided> {
-        let mut clauses = Clauses::new(&self.circuit, &self.goals);
-        self.inputs
-            .retain(|input| input.sides.iter().any(|w| clauses.variable(w.gate()).is_some()));
-        for (index, input) in self.inputs.iter().enumerate() {
-            let [below, above] = input.sides;
-            let is_next =
-                |next: &&Input| next.cell == input.cell && next.literal.form == input.literal.form;
-            if let Some(next) = self.inputs.get(index + 1).filter(is_next) {
-                clauses.add(&[!below, next.throughout(false)]);
-                if !input.is_uniform() {
-                    clauses.add(&[!next.throughout(true), above]);
-                }
-            }
-            if !input.is_uniform() {
-                clauses.add(&[!below, !above]);
-            }
-        }
-        if self.aim == Aim::Refutation {
-            implied::add(atoms, &self.inputs, &mut clauses, budget)?;
-        }
-        Ok(clauses)
-    }
-}
-
 impl Clauses {
     /// Clauses under which each goal's literal implies that the goal is true.
-    fn new(circuit: &Circuit, goals: &[Wire]) -> Self {
+    pub(super) fn new(circuit: &Circuit, goals: &[Wire]) -> Self {
         let clauses = Self { literals: Vec::new(), variables: vec![0; circuit.size()], count: 0 };
         let mut writer = Writer {
             circuit,
