@@ -82,10 +82,9 @@ fn a_folder_is_searched_in_order_and_its_worst_status_counts() {
     let run = folder.run("check . --format json").exits(1);
     let objects = run.stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
     let verdicts = Vec::from_iter(objects.map(|object| json!([object["file"], object["verdict"]])));
-    assert_eq!(
-        verdicts,
-        [json!(["./a/c.mltl", "consistent"]), json!(["./b.stlr", "inconsistent"])]
-    );
+    let [c, b] =
+        ["./a/c.mltl", "./b.stlr"].map(|path| path.replace('/', std::path::MAIN_SEPARATOR_STR));
+    assert_eq!(verdicts, [json!([c, "consistent"]), json!([b, "inconsistent"])]);
 
     folder
         .run("check b.stlr missing.stlr")
@@ -104,7 +103,7 @@ fn a_conflict_in_an_included_file_is_located_there() {
         ("lib/base.stlr", "signal on: bool\nrequirement On { on }"),
     ]);
     let files = folder.run("check a.stlr --format json").exits(1).diagnostics("conflict");
-    assert!(files[1]["file"].as_str().unwrap().ends_with("lib/base.stlr"));
+    assert!(std::path::Path::new(files[1]["file"].as_str().unwrap()).ends_with("lib/base.stlr"));
     folder.run("check a.stlr").exits(1).says("requirement On { on }");
     pipe("sat -", folder.run("isolate a.stlr").exits(1).stdout).exits(1);
 }

@@ -1,6 +1,8 @@
 //! Limits, signals and pipes.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::Write;
+#[cfg(unix)]
+use std::io::{BufRead, BufReader};
 
 use super::CLASH;
 use crate::support::{Folder, pipe};
