@@ -8,6 +8,7 @@ use serde_json::json;
 use crate::support::{Folder, pipe, shared};
 
 #[test]
+#[cfg_attr(windows, ignore = "the oracle needs Python, which Wine lacks")]
 fn every_trap_has_its_verdict_and_the_oracle_accepts_the_witnesses() {
     let (Some(traps), Some(oracle)) = (shared("cases/traps.tsv"), shared("oracle/oracle.py"))
     else {
