@@ -1,6 +1,7 @@
-/// With the system's allocator, an edit to a long file takes a quarter longer and holds more memory.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::BySize = allocator::BySize;
 
 fn main() {
     stlr::main()

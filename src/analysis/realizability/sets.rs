@@ -18,7 +18,7 @@ use crate::spec::{Diagnostic, Spec};
 
 const MOST_SETS: usize = 10;
 /// How long the squiggles wait for a minimal set, so that no bystander gets one meanwhile.
-const BEFORE_SQUIGGLES: Limit = Limit(Duration::from_millis(200));
+const BEFORE_SQUIGGLES: Limit = Limit(Duration::from_millis(50));
 const BESIDE_A_CONFLICT: Limit = Limit(Duration::from_secs(1));
 /// The first search for other sets comes before the repairs, and the second after them.
 const FOR_OTHERS: [Limit; 2] = [Limit(Duration::from_millis(500)), Limit(Duration::from_secs(10))];

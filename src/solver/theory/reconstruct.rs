@@ -60,8 +60,10 @@ impl Theory<'_> {
                 runs.push(Run { lo: end, hi: end + period * repeats - 1, ..only.clone() });
                 continue;
             }
-            needs.count =
-                pattern.len().saturating_mul(repeats as usize).saturating_add(needs.count);
+            // The evaluator copies each track that a comparison reads.
+            let literals = pattern.iter().flat_map(|run| &*run.literals);
+            let reads: usize = literals.map(|&literal| self.atoms.form(literal).sum.len()).sum();
+            needs.count = reads.saturating_mul(repeats as usize).saturating_add(needs.count);
             self.budget.check_holding(needs.count.saturating_mul(BYTES_PER_CHANGE))?;
             for shift in (1..=repeats).map(|copy| copy * period).take_while(|_| !pattern.is_empty())
             {
