@@ -89,9 +89,12 @@ impl Machine<'_> {
         let widest = widths.iter().copied().fold(0.0, f64::max);
         let radius = [
             (110.0 + widest / 2.0).max(count as f64 * (widest + 12.0) / 5.0),
-            if count > 2 { 45.0 + 9.0 * count as f64 } else { 0.0 },
+            if count > 2 { 35.0 + 9.0 * count as f64 } else { 0.0 },
         ];
-        let middle = [radius[0] + widest / 2.0 + 30.0, radius[1] + 50.0];
+        // A hover is low, so there is room above the ring only for an arrow that needs it.
+        let is_flat = count > 2 && arrows.keys().all(|(source, target)| source != target);
+        let middle =
+            [radius[0] + widest / 2.0 + 30.0, radius[1] + if is_flat { 20.0 } else { 50.0 }];
         let centre = |state: usize| {
             let (sin, cos) = (TAU * state as f64 / count as f64).sin_cos();
             [middle[0] - radius[0] * cos, middle[1] - radius[1] * sin]
