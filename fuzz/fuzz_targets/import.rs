@@ -10,7 +10,7 @@ use stlr_fuzz::syntax::{Dialect, Document, Tool, format};
 fuzz_target!(|source: &str| {
     let bounded = Options { horizon: Some(Horizon::Steps(100)), ..Options::default() };
     let partial = Options { partial: true, step: Some(1.into()), ..Options::default() };
-    let options = if source.len() % 2 == 0 { bounded } else { partial };
+    let options = if source.len().is_multiple_of(2) { bounded } else { partial };
     for tool in Tool::ALL {
         let diagnostics = match import(tool, source, &options) {
             Ok(imported) => {
