@@ -82,6 +82,7 @@ bench: bench-suite bench-typing bench-analyses bench-controllers bench-soak
 
 bench-suite: setup
 	cargo bench --locked --bench suite -- $(FOLDER) $(ARGS)
+	$(if $(wildcard $(FOLDER)/ltl),cargo bench --locked --bench suite -- $(FOLDER)/ltl --out target/bench/ltl)
 	cargo bench --locked --bench suite -- $(FOLDER) $(ABLATED) --ablation --out target/bench/ablation
 
 bench-typing: setup
