@@ -204,11 +204,16 @@ test('a Neovim that can enable lenses is not asked to refresh them', function()
   local lenses, enabled = vim.lsp.codelens, 0
   local enable, refresh = lenses.enable, lenses.refresh
   lenses.refresh = error
-  lenses.enable = function()
-    enabled = enabled + 1
+  -- The check of an earlier test's buffer may end meanwhile.
+  lenses.enable = function(_, filter)
+    if vim.endswith(vim.api.nvim_buf_get_name(filter.bufnr), 'newer.stlr') then
+      enabled = enabled + 1
+    end
   end
   open('tank.stlr', 'newer.stlr')
-  settle('consistent')
+  eventually('the lenses to be enabled', function()
+    return enabled > 0
+  end)
   lenses.enable, lenses.refresh = enable, refresh
   assert(enabled == 1)
 end)
