@@ -72,6 +72,29 @@ impl Stepper {
         self.loaded.literal(&self.machine, &mut self.kernel, wire)
     }
 
+    pub fn literals(&mut self, wires: impl IntoIterator<Item = Wire>) -> Vec<Lit> {
+        wires.into_iter().map(|wire| self.literal(wire)).collect()
+    }
+
+    /// What makes a step like that of a move, but for its numbers.
+    pub fn like(&mut self, way: &Move) -> Vec<Lit> {
+        let machine = self.machine.clone();
+        let bits = machine.coded.iter().zip(&way.stretch.codes).flat_map(|(coded, &code)| {
+            coded.bits.iter().zip(0..).map(move |(bit, place)| bit.being(place < code))
+        });
+        self.literals(self.effects_in(way).chain(bits))
+    }
+
+    /// Whether one of the effects, or its opposite, is true in a move.
+    pub fn had(&self, way: &Move, wire: Wire) -> bool {
+        self.effects_in(way).any(|effect| effect == wire)
+    }
+
+    fn effects_in<'a>(&self, way: &'a Move) -> impl Iterator<Item = Wire> + use<'a> {
+        let values = way.latches.iter().chain(&way.counts).chain(&way.queued);
+        self.effects().zip(values).map(|(wire, &value)| wire.being(value))
+    }
+
     /// Whether a wire that has a literal is true in the last step.
     pub fn holds(&self, wire: Wire) -> bool {
         self.loaded.known(wire).is_some_and(|literal| self.kernel.holds(literal))

@@ -6,16 +6,20 @@
 //! open all the while. A failure proves nothing.
 
 mod archive;
+mod lap;
 mod policy;
 mod reasoning;
 mod restart;
+mod setback;
+mod upkeep;
 
 use std::sync::Arc;
 
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::archive::{Archive, Node};
+use self::lap::Lap;
 pub use self::policy::Policy;
 use super::circuit::Wire;
 use super::kernel::{Lit, Q};
@@ -39,6 +43,8 @@ pub struct Walker {
     landmarks: Vec<Wire>,
     /// For each promise that is made once, the conditions that together keep it.
     conditions: Vec<Vec<Wire>>,
+    /// The conditions that some walk has met after they were not.
+    regained: FxHashSet<Wire>,
     /// While the wire holds, a goal waits for the timer to reach the count.
     goal_timers: Vec<(Wire, usize, Step)>,
     prefix: Vec<Stretch>,
@@ -55,10 +61,12 @@ pub struct Walker {
 struct Walk {
     node: usize,
     policy: Arc<Policy>,
-    /// The chance, in each step, of a change of policy.
-    restlessness: f32,
-    /// Whether it works out what is in the way of a promise.
-    reasons: bool,
+    temper: Temper,
+    lap: Option<Lap>,
+    /// What the next step must make true.
+    upkeep: Vec<Wire>,
+    /// The conditions of open goals that the last step did not meet.
+    unmet: Vec<Wire>,
     /// Whether the last step worked towards a goal.
     is_on_its_way: bool,
     idle_steps: u32,
@@ -67,6 +75,19 @@ struct Walk {
     visited: FxHashMap<State, usize>,
     /// For each promise, the last node before which it was not open.
     closed: Vec<usize>,
+}
+
+/// Each habit helps with some formulas and hinders with others, so walks differ in them.
+#[derive(Clone, Copy)]
+struct Temper {
+    /// The chance, in each step, of a change of policy.
+    restlessness: f32,
+    /// Whether it works out what is in the way of a promise.
+    reasons: bool,
+    /// Whether it runs laps.
+    repeats: bool,
+    /// Whether it keeps up what its goals have gained.
+    guards: bool,
 }
 
 impl Walker {
@@ -96,7 +117,8 @@ impl Walker {
             .chain(conditions.concat())
             .for_each(|wire| _ = stepper.literal(wire));
         let archive = new_archive(&machine, &landmarks, start, prefix.last());
-        let walk = Walk::new(0, Policy::calm(&machine), &machine);
+        let temper = Temper { restlessness: 0.0, reasons: true, repeats: false, guards: false };
+        let walk = Walk::new(0, Policy::calm(&machine), temper, &machine);
         let (rng, life) = (Rng::with_seed(0), FIRST_LIFE);
         Self {
             stepper,
@@ -104,6 +126,7 @@ impl Walker {
             machine,
             landmarks,
             conditions,
+            regained: FxHashSet::default(),
             prefix,
             opening: Vec::new(),
             archive,
@@ -150,10 +173,11 @@ impl Walker {
         let (machine, parent) = (self.machine.clone(), self.walk.node);
         let before = &self.archive.nodes[parent];
         let longest = found.longest(&machine, &before.state, &before.way.stretch);
-        let mut is_restless = self.rng.f32() < self.walk.restlessness;
-        let steps = match longest {
+        let mut is_restless = self.rng.f32() < self.walk.temper.restlessness;
+        let steps = match (&self.walk.lap, longest) {
+            (Some(lap), _) => longest.min(lap.steps_left()),
             _ if longest >= FOREVER - 1 => 1,
-            2.. if is_restless => some_of(longest, &mut self.rng),
+            (_, 2..) if is_restless => some_of(longest, &mut self.rng),
             _ => longest.min(MAX_HORIZON),
         };
         let state = found.repeat(&machine, &before.state, steps);
@@ -175,6 +199,7 @@ impl Walker {
         self.archive.nodes.push(Node { parent, way: found, state, time, policy, phase });
         self.walk.node = self.archive.nodes.len() - 1;
 
+        self.plan_next(steps, is_restless);
         let (stages, is_new) = (self.archive.stages(), self.note_features(is_settled));
         if stages > old_stages {
             self.end_of_life = self.work() + self.life;
@@ -184,13 +209,14 @@ impl Walker {
             repeats => is_restless |= repeats.is_some(),
         }
         let walk = &mut self.walk;
+        walk.retries = if is_new { 0 } else { walk.retries };
         // A walk that is on its way to a goal may be slower than others were.
         let idleness = if std::mem::take(&mut walk.is_on_its_way) { 1 } else { STEPS_ON_THE_WAY };
         (walk.steps, walk.idle_steps) =
             (walk.steps + 1, if is_new { 0 } else { walk.idle_steps + idleness });
         if is_new_stage && self.rng.u8(..3) < 1 + u8::from(is_settled) {
             walk.policy = Arc::new(Policy::calm(&machine));
-            walk.restlessness = 0.0;
+            walk.temper.restlessness = 0.0;
         } else if is_restless {
             Arc::make_mut(&mut walk.policy).vary(&machine, &self.landmarks, &mut self.rng);
         }
@@ -200,6 +226,18 @@ impl Walker {
             self.set_out();
         }
         None
+    }
+
+    /// What binds the step after these.
+    fn plan_next(&mut self, steps: Step, is_restless: bool) {
+        let (Temper { repeats, guards, .. }, upkeep) = (self.walk.temper, self.upkeep());
+        self.walk.upkeep = if guards { upkeep } else { Vec::new() };
+        let waits = self.goal_timers.iter().any(|(open, ..)| self.stepper.holds(*open));
+        self.walk.lap = match self.walk.lap.take() {
+            _ if !repeats || !waits || is_restless => None,
+            Some(lap) => Some(lap.after(steps)),
+            None => self.last_lap(),
+        };
     }
 
     /// The truth of a subformula that has not been seen yet, if a few draws find one.
@@ -263,12 +301,14 @@ impl Walker {
 }
 
 impl Walk {
-    fn new(node: usize, policy: Policy, machine: &Machine) -> Self {
+    fn new(node: usize, policy: Policy, temper: Temper, machine: &Machine) -> Self {
         Self {
             node,
             policy: Arc::new(policy),
-            restlessness: 0.0,
-            reasons: true,
+            temper,
+            lap: None,
+            upkeep: Vec::new(),
+            unmet: Vec::new(),
             is_on_its_way: false,
             idle_steps: 0,
             steps: 0,

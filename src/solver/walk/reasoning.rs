@@ -22,17 +22,22 @@ impl Walker {
             machine.promises[promise].is_single || machine.promises[promise].is_endless
         };
         hurried.sort_by_key(|&promise| (!is_goal(promise), self.walk.closed[promise]));
+        let upkeep = self.stepper.literals(self.walk.upkeep.iter().copied());
         for attempt in 0.. {
             let Node { state, way: Move { stretch, .. }, .. } = &self.archive.nodes[self.walk.node];
             let closings = hurried.iter().map(|&promise| !machine.promises[promise].open);
-            let mut preferred = Vec::from_iter(closings.map(|wire| self.stepper.literal(wire)));
+            let mut preferred = self.stepper.literals(closings);
+            if let Some(lap) = &self.walk.lap {
+                preferred.extend(self.stepper.like(lap.next_move()));
+            }
             preferred.extend(self.opening.iter().filter(|_| self.walk.node == 0));
             self.walk.policy.prefer(&mut self.stepper, stretch, &mut preferred);
             self.overhead += preferred.len() as u64 / 2;
-            self.stepper.solve(state, &[], &preferred).filter(|&is_possible| is_possible)?;
+            self.stepper.solve(state, &upkeep, &preferred).filter(|&is_possible| is_possible)?;
             let missed = hurried.iter().find(|&&p| self.stepper.holds(machine.promises[p].open));
-            let goal =
-                missed.filter(|_| attempt < 3 && self.walk.reasons).and_then(|&p| self.next_aim(p));
+            let goal = missed
+                .filter(|_| attempt < 3 && self.walk.temper.reasons)
+                .and_then(|&p| self.next_aim(p));
             let curiosity =
                 self.walk.policy.curiosity.filter(|&wire| attempt < 3 && !self.stepper.holds(wire));
             if !curiosity.map(Wish::Wire).or(goal).is_some_and(|goal| self.reason(goal)) {
