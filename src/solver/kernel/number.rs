@@ -89,7 +89,19 @@ impl Q {
         }
     }
 
+    #[cold]
+    fn cmp_big(&self, other: &Self) -> Ordering {
+        self.exact().cmp(&other.exact())
+    }
+
+    /// Most numbers are whole, and the kernel spends much of its time on them.
     #[inline]
+    fn whole(&self, other: &Self, operation: impl Fn(i64, i64) -> Option<i64>) -> Option<Self> {
+        let (&Self::Small(a, 1), &Self::Small(b, 1)) = (self, other) else { return None };
+        operation(a, b).filter(|&result| result != i64::MIN).map(|result| Self::Small(result, 1))
+    }
+
+    #[inline(never)]
     fn apply(
         &self,
         other: &Self,
@@ -122,24 +134,35 @@ impl From<&Rational> for Q {
 impl Add for &Q {
     type Output = Q;
 
+    #[inline]
     fn add(self, other: Self) -> Q {
-        self.apply(other, |[a, b, c, d]| (a * d + c * b, b * d), Add::add)
+        self.whole(other, i64::checked_add).unwrap_or_else(|| match (self, other) {
+            (Q::Small(0, _), sum) | (sum, Q::Small(0, _)) => sum.clone(),
+            _ => self.apply(other, |[a, b, c, d]| (a * d + c * b, b * d), Add::add),
+        })
     }
 }
 
 impl Sub for &Q {
     type Output = Q;
 
+    #[inline]
     fn sub(self, other: Self) -> Q {
-        self.apply(other, |[a, b, c, d]| (a * d - c * b, b * d), Sub::sub)
+        self.whole(other, i64::checked_sub).unwrap_or_else(|| self + &-other)
     }
 }
 
 impl Mul for &Q {
     type Output = Q;
 
+    #[inline]
     fn mul(self, other: Self) -> Q {
-        self.apply(other, |[a, b, c, d]| (a * c, b * d), Mul::mul)
+        self.whole(other, i64::checked_mul).unwrap_or_else(|| match (self, other) {
+            (Q::Small(0, _), _) | (_, Q::Small(0, _)) => Q::ZERO,
+            (Q::Small(1, 1), factor) | (factor, Q::Small(1, 1)) => factor.clone(),
+            (Q::Small(-1, 1), factor) | (factor, Q::Small(-1, 1)) => -factor,
+            _ => self.apply(other, |[a, b, c, d]| (a * c, b * d), Mul::mul),
+        })
     }
 }
 
@@ -155,17 +178,21 @@ impl Neg for &Q {
     type Output = Q;
 
     fn neg(self) -> Q {
-        &Q::ZERO - self
+        match self {
+            Q::Small(above, below) => Q::Small(-above, *below),
+            Q::Big(number) => Q::Big(Box::new(-&**number)),
+        }
     }
 }
 
 impl Ord for Q {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
             (&Self::Small(a, b), &Self::Small(c, d)) => {
                 (i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b)))
             }
-            _ => self.exact().cmp(&other.exact()),
+            _ => self.cmp_big(other),
         }
     }
 }
@@ -184,7 +211,9 @@ mod tests {
     fn it_agrees_with_big_numbers_across_overflow() {
         let texts = [
             "0",
+            "1",
             "-1",
+            "-9223372036854775808",
             "7/3",
             "-9223372036854775807",
             "1/9223372036854775807",
@@ -195,6 +224,7 @@ mod tests {
             let (p, q) = (&Q::from(a), &Q::from(b));
             assert_eq!([p + q, p - q, p * q], [a + b, a - b, a * b].each_ref().map(Q::from));
             assert_eq!((p.cmp(q), p.floor().exact()), (a.cmp(b), a.floor().into()));
+            assert_eq!(-p, Q::from(&-a));
             assert!(b.is_zero() || p / q == Q::from(&(a / b)));
         }
     }
