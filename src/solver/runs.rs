@@ -28,12 +28,12 @@ enum Method {
 }
 
 impl<'a> Runs<'a> {
-    pub fn walking(problem: &'a Problem, normal: &Normal, budget: &'a Budget) -> Self {
+    pub fn walking(problem: &'a Problem, normal: &Normal, seed: u64, budget: &'a Budget) -> Self {
         let machine = Machine::new(normal, &normal.roots, Delays::Queued);
         Self {
             problem,
             budget,
-            method: Method::Walk(Walker::new(machine.into(), 0).into()),
+            method: Method::Walk(Walker::new(machine.into(), seed).into()),
             reported: 0,
         }
     }

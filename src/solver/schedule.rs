@@ -79,6 +79,7 @@ impl Runner {
     fn start<'a>(
         self,
         problem: &'a Problem,
+        seed: u64,
         budget: &'a Budget,
     ) -> Result<Box<dyn Search + 'a>, Undecided> {
         let normal = || problem.for_machines(budget);
@@ -86,7 +87,7 @@ impl Runner {
             Self::Tableau => Box::new(Tableau::new(problem, budget, Drawing::default())),
             Self::Lasso => Box::new(Lasso::new(problem, budget)),
             Self::Cells(aim, refinement) => Box::new(Cells::new(problem, aim, refinement, budget)),
-            Self::Walk => Box::new(Runs::walking(problem, &*normal()?, budget)),
+            Self::Walk => Box::new(Runs::walking(problem, &*normal()?, seed, budget)),
             Self::Loops => Box::new(Runs::unrolling(problem, &*normal()?, budget)),
             Self::Prove => Box::new(Runs::proving(problem, &normal()?, budget)),
             Self::Slices => Box::new(Slices::new(problem, normal()?, budget)),
@@ -114,6 +115,11 @@ pub fn race(problem: &Problem, pace: Pace, budget: &Budget) -> Result<Verdict, U
         return Err(Undecided::OutOfTime);
     }
     lane.turns.retain(|turn| first.contains(&turn.runner));
+    // A question that is asked again should not meet the same bad luck, so a race has a new walk.
+    lane.turns
+        .iter_mut()
+        .filter(|turn| turn.runner == Runner::Walk)
+        .for_each(|turn| turn.search = None);
     let compete = |mut lane: Lane| {
         lane.is_timed = true;
         let result = lane.run(u64::MAX).and_then(|verdict| verdict.ok_or(Undecided::OutOfTime));
@@ -165,7 +171,7 @@ impl<'a> Lane<'a> {
         let budget = &shares.search;
         let turns = runners.iter().map(|&runner| {
             let search =
-                (!runner.needs_machine()).then(|| runner.start(problem, budget)).transpose()?;
+                (!runner.needs_machine()).then(|| runner.start(problem, 0, budget)).transpose()?;
             Ok(Turn { runner, search, work: 0 })
         });
         let (turns, theory) =
@@ -203,7 +209,10 @@ impl<'a> Lane<'a> {
         let Turn { runner, search, .. } = &mut self.turns[index];
         let search = match search {
             Some(search) => search,
-            None => search.insert(runner.start(problem, self.budget)?),
+            None => {
+                let seed = if self.is_timed { fastrand::u64(..) } else { 0 };
+                search.insert(runner.start(problem, seed, self.budget)?)
+            }
         };
         Ok(match search.advance(&mut self.theory)? {
             Progress::Decided(verdict) => match problem.confirm(verdict) {

@@ -21,7 +21,8 @@ use crate::signal::{Evaluator, Signal};
 const FIRST_EFFORT: u64 = 60_000;
 /// The work between two turns of the walker and the prover.
 const TURN: u64 = 5000;
-/// What is left of the slices gets this many turns for each turn of the search for others.
+/// What is left of the slices gets this many turns for each turn of the search for others, and as
+/// many more each time that the search only comes back to it.
 const SUSPICION: u64 = 4;
 /// A slice that is growing, or that seems to hold, gets this many times the effort of another.
 const PATIENCE: u64 = 4;
@@ -56,6 +57,7 @@ pub struct Slices<'a> {
     presumed: Vec<Vec<bool>>,
     /// For each formula, how many timers it takes.
     timers: Vec<usize>,
+    suspicion: u64,
     round: u32,
     turns: u64,
     effort: u64,
@@ -83,6 +85,7 @@ impl<'a> Slices<'a> {
             satisfied,
             presumed,
             timers,
+            suspicion: SUSPICION,
             round: 0,
             turns: 0,
             effort,
@@ -134,6 +137,9 @@ impl<'a> Slices<'a> {
                 .filter(|_| self.suspects.len() == MOST_SUSPECTS)
                 .map(|place| self.suspects.remove(place));
             self.suspects.push(trial);
+            self.suspicion = SUSPICION;
+        } else {
+            self.suspicion += SUSPICION;
         }
         (self.stage, self.effort, self.round) =
             (Stage::Growing, self.effort + self.effort / 2, self.round + 1);
@@ -179,13 +185,15 @@ impl<'a> Slices<'a> {
         is_whole
     }
 
-    /// Gives the walker or the prover a turn. The walker gets so many for each of the prover's three.
-    fn take_turn(&mut self, trial: &mut Trial, walks: u64) -> Progress {
+    /// Gives the walker or the prover a turn. The prover gets so many for each of the walker's.
+    fn take_turn(&mut self, trial: &mut Trial, proofs: u64) -> Progress {
         let (before, mut found) = (trial.work(), None);
         // Runs that get far suggest that there is a witness, which says more than that if it is found.
         let seems_to_hold = trial.prover.milestones_reached() > 1 + self.round / 2;
-        let walks = if seems_to_hold { 30 } else { walks };
-        if trial.prover.is_exhausted() || 3 * trial.walker.work() <= walks * trial.prover.work() {
+        let (walks, proofs) = if seems_to_hold { (10, 1) } else { (1, proofs) };
+        if trial.prover.is_exhausted()
+            || proofs * trial.walker.work() <= walks * trial.prover.work()
+        {
             found = trial.walker.advance(TURN);
         } else if trial.prover.advance(TURN) {
             return Progress::Decided(Verdict::Unsat(trial.members.clone()));
@@ -218,10 +226,10 @@ impl Search for Slices<'_> {
         self.budget
             .check_holding(trials.map(|trial| trial.walker.bytes() + trial.prover.bytes()).sum())?;
         self.turns += 1;
-        if !self.suspects.is_empty() && !self.turns.is_multiple_of(SUSPICION + 1) {
-            let place = (self.turns / (SUSPICION + 1)) as usize % self.suspects.len();
+        if !self.suspects.is_empty() && !self.turns.is_multiple_of(self.suspicion + 1) {
+            let place = (self.turns / (self.suspicion + 1)) as usize % self.suspects.len();
             let mut suspect = self.suspects.remove(place);
-            let progress = self.take_turn(&mut suspect, 1);
+            let progress = self.take_turn(&mut suspect, 3 * self.suspicion / SUSPICION);
             if self.witness_of(&suspect.members).is_none() {
                 self.suspects.insert(place, suspect);
             } else if self.suspects.is_empty() {
@@ -230,7 +238,7 @@ impl Search for Slices<'_> {
             return Ok(progress);
         }
         let mut trial = self.trial.take().unwrap_or_else(|| self.next_trial());
-        let progress = self.take_turn(&mut trial, 3);
+        let progress = self.take_turn(&mut trial, 1);
         let is_patient =
             matches!(self.stage, Stage::Growing) || trial.prover.milestones_reached() > 1;
         let limit = self.effort * if is_patient { PATIENCE + 1 } else { 1 };

@@ -6,12 +6,14 @@ use super::assert_balanced;
 use crate::logic::{FOREVER, Formula, Interval, Node, Rational, Step};
 use crate::signal::{Cycle, Evaluator, Piece, Signal, Track};
 use crate::solver::groups::select;
+use crate::solver::machine::{Delays, Machine, normalised};
 use crate::solver::runs::Runs;
 use crate::solver::search::{Problem, Progress, Search, Verdict};
 use crate::solver::slices::Slices;
 use crate::solver::tableau::{Drawing, Looping};
 use crate::solver::testing::{Generator, endless, reference, seeds};
 use crate::solver::theory::Theory;
+use crate::solver::walk::Walker;
 use crate::solver::{Answer, Budget, Options, Solver};
 
 const MOST_STATES: usize = 400;
@@ -22,7 +24,7 @@ fn check_each_search(formulas: &[Formula], expected: bool, seed: u64, decided: &
     let problem = Problem::new(formulas, &options, &budget).unwrap();
     let normal = problem.for_machines(&budget).unwrap();
     let searches: [Box<dyn Search>; 5] = [
-        Box::new(Runs::walking(&problem, &normal, &budget)),
+        Box::new(Runs::walking(&problem, &normal, 0, &budget)),
         Box::new(Runs::unrolling(&problem, &normal, &budget)),
         Box::new(Runs::proving(&problem, &normal, &budget)),
         Box::new(Slices::new(&problem, Arc::clone(&normal), &budget)),
@@ -130,13 +132,57 @@ fn the_evaluator_agrees_with_the_reference_on_loops_and_slopes() {
     }));
 }
 
-fn decide(text: &str) -> Answer {
+fn formulas_of(text: &str) -> Vec<Formula> {
     use crate::spec::{Disk, Spec};
     use crate::syntax::{Dialect, Document};
     let spec = Spec::new(None, Document::new(text, Dialect::Stlr), &Disk);
     assert!(!spec.has_errors(), "{:?}", spec.diagnostics);
-    let formulas = Vec::from_iter(spec.blocks.iter().flat_map(|block| block.formula().cloned()));
-    Solver::default().decide(&formulas, &Budget::unlimited())
+    spec.blocks.iter().flat_map(|block| block.formula().cloned()).collect()
+}
+
+fn decide(text: &str) -> Answer {
+    Solver::default().decide(&formulas_of(text), &Budget::unlimited())
+}
+
+#[track_caller]
+fn assert_soon_walked(text: &str) {
+    let formulas = formulas_of(text);
+    let normal = normalised(&formulas, &Budget::unlimited()).unwrap();
+    let machine = Arc::new(Machine::new(&normal, &normal.roots, Delays::Queued));
+    for seed in 0..4 {
+        let signal = Walker::new(machine.clone(), seed).advance(1_000_000);
+        let signal = signal.unwrap_or_else(|| panic!("seed {seed} found no witness"));
+        assert!(formulas.iter().all(|formula| Evaluator::new(&signal).holds(formula)));
+    }
+}
+
+#[test]
+fn a_walk_hits_a_narrow_window_sixty_times_running() {
+    assert_soon_walked(
+        "signal load, press, busy: bool
+         requirement Busy { not busy and always (next busy <-> (load or busy) and not press) }
+         requirement Loads {
+             always (load -> not busy and always[0, 29] not press and eventually[1, 40] press)
+         }
+         requirement Rests { always (press -> busy and always[1, 99] not press) }
+         scenario FullRate { eventually always[0, 6000] eventually[0, 99] press }",
+    );
+}
+
+#[test]
+fn a_walk_keeps_clear_of_what_would_spoil_its_goal_for_good() {
+    assert_soon_walked(
+        "signal alarm, run, stirs: bool
+         signal heat: real in [0, 100]
+         requirement Warms { heat == 0 and not run and always abs(heat - prev(heat)) <= 1 }
+         requirement Cold { always (held(run and heat < 80, 50) -> eventually[0, 5] alarm) }
+         requirement Stuck {
+             always (historically[0, 300] (run and stirs) or historically[0, 300] (run and not stirs)
+                 -> eventually[0, 5] alarm)
+         }
+         requirement Latches { always (alarm -> next alarm) }
+         scenario LongRun { eventually (historically[0, 2000] run and not alarm) }",
+    );
 }
 
 #[test]
