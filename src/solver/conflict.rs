@@ -12,6 +12,8 @@ use crate::logic::Formula;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 const FIRST_LOOK: Duration = Duration::from_millis(250);
+/// Where a refutation names no core, each further one is as dear and drops only one member.
+const FIRST_LOOK_WITH_NO_CORE: Duration = Duration::from_millis(15);
 const FIRST_LOOK_AT_A_GAME: Duration = Duration::from_secs(1);
 
 /// Candidates that cannot hold together with the background.
@@ -39,9 +41,10 @@ impl Solver {
         let Some(mut members) = question.core(Vec::from_iter(0..candidates.len()), budget)? else {
             return Ok(None);
         };
-        let mut minimal = delete(&mut members, FIRST_LOOK, budget, |others, budget| {
-            question.core(others, budget)
-        });
+        let has_core = members.len() < candidates.len();
+        let look = if has_core { FIRST_LOOK } else { FIRST_LOOK_WITH_NO_CORE };
+        let mut minimal =
+            delete(&mut members, look, budget, |others, budget| question.core(others, budget));
         let patience = budget.clone().with_time(PATIENCE + 4 * started.elapsed());
         if let Ok(earliest) = question.earliest(members.clone(), &patience) {
             (members, minimal) = (earliest, true);
@@ -87,6 +90,14 @@ fn delete(
         }
         open.retain(|member| members.contains(member));
         time = time.saturating_mul(4);
+        // A witness mostly comes sooner than a refutation, so those that are open may all be idle.
+        let needed = Vec::from_iter(members.iter().copied().filter(|it| !open.contains(it)));
+        if open.len() > 1
+            && let Ok(Some(smaller)) =
+                core(needed, &budget.clone().with_time(time.saturating_mul(4)))
+        {
+            (*members, open) = (smaller, Vec::new());
+        }
     }
     is_minimal && open.is_empty()
 }
