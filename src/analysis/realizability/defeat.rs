@@ -12,7 +12,7 @@ use crate::analysis::witness::{Scope, Shown};
 use crate::analysis::wording::{block_names, var_names};
 use crate::logic::{FOREVER, Formula, Step, Var};
 use crate::signal::{Evaluator, Signal};
-use crate::solver::{Answer, Budget, Defeat, Solver, Undecided};
+use crate::solver::{Answer, Budget, Defeat, Game, Solver, Undecided};
 use crate::spec::Spec;
 
 const FOR_A_DETAIL: Limit = Limit(Duration::from_secs(1));
@@ -34,11 +34,12 @@ impl<'a> Play<'a> {
         solver: &Solver,
         budget: &Budget,
     ) -> Result<Self, Undecided> {
-        let Defeat { signal, step, clash } = solver.defeat(sides.game(), budget)?;
-        let blocks = sides.requirements.blocks_at(&clash).into_iter();
-        let clash = blocks.flat_map(|block| demands(spec, block)).collect();
+        let all = Vec::from_iter(all_demands(spec, &sides));
+        let requirements = &Vec::from_iter(all.iter().map(Demand::formula));
+        let Defeat { signal, step, clash } =
+            solver.defeat(Game { requirements, ..sides.game() }, budget)?;
+        let clash = clash.into_iter().map(|index| all[index]).collect();
         let mut play = Self { spec, sides, signal, step, clash };
-        play.narrow(solver, &FOR_A_DETAIL.of(budget));
         let evaluator = &mut Evaluator::new(&play.signal);
         play.clash.iter_mut().for_each(|demand| demand.date(step, evaluator));
         play.focus();
@@ -58,21 +59,6 @@ impl<'a> Play<'a> {
             if self.clash.iter().filter(|demand| is_central(demand.response())).count() > 1 {
                 self.clash.retain(|demand| is_central(demand.response()));
             }
-        }
-    }
-
-    /// Keeps the demands that are needed for the dead end, after all that has happened before it.
-    fn narrow(&mut self, solver: &Solver, budget: &Budget) {
-        if self.clash.is_sorted_by(|a, b| a.block < b.block) {
-            return;
-        }
-        let formulas = Vec::from_iter(self.clash.iter().map(Demand::formula));
-        let last = |var| self.step - Step::from(!self.sides.inputs.contains(var));
-        let vars = read_by(&formulas).into_iter();
-        let history = Vec::from_iter(vars.flat_map(|var| pinned(var, &self.signal, last(var))));
-        if let Ok(Some(needed)) = solver.conflict(&history, &formulas, budget) {
-            let mut is_needed = (0..).map(|position| needed.members.contains(&position));
-            self.clash.retain(|_| is_needed.next() == Some(true));
         }
     }
 
@@ -110,7 +96,8 @@ impl<'a> Play<'a> {
                 answer => Some(matches!(answer, Answer::Unsat(_))),
             }
         };
-        let mut is_fixed = refutes(self.step, &requirements.formulas);
+        let so_far = all_demands(self.spec, &self.sides).filter_map(|it| it.up_to(self.step));
+        let mut is_fixed = refutes(self.step, &Vec::from_iter(so_far.map(|it| it.formula())));
         if is_fixed == Some(false) {
             is_fixed = refutes(FOREVER, &requirements.formulas);
         }
@@ -173,6 +160,10 @@ pub fn any_inputs(
         });
     }
     Err(Undecided::Unsupported("no inputs keep the assumptions".to_owned()))
+}
+
+fn all_demands<'a>(spec: &'a Spec, sides: &Sides) -> impl Iterator<Item = Demand<'a>> {
+    sides.requirements.blocks.iter().flat_map(|&block| demands(spec, block))
 }
 
 fn read_by(formulas: &[Formula]) -> BTreeSet<&Var> {

@@ -4,6 +4,7 @@ use crate::logic::{Formula, Interval, Node, Step, Unary};
 use crate::signal::Evaluator;
 use crate::spec::{Clause, Spec};
 
+#[derive(Clone, Copy)]
 pub struct Demand<'a> {
     pub block: usize,
     /// What stands under the `always`.
@@ -36,6 +37,12 @@ pub fn demands(spec: &Spec, block: usize) -> Vec<Demand<'_>> {
 impl<'a> Demand<'a> {
     pub fn formula(&self) -> Formula {
         Formula::unary(Unary::Always, self.steps, self.clause.formula.clone())
+    }
+
+    /// As far as it applies at the steps up to this one.
+    pub fn up_to(self, last: Step) -> Option<Self> {
+        let Interval { lo, hi } = self.steps;
+        (lo <= last).then(|| Self { steps: Interval::new(lo, hi.min(last)), ..self })
     }
 
     /// Its trigger and its response, if each has a text of its own.

@@ -38,22 +38,24 @@ pub enum NoDefeat {
     Undecided(Undecided),
 }
 
-/// One minimal set of requirements that cannot be met, if there is any.
+/// In a consistent file, one minimal set of requirements that cannot be met, if there is any.
 pub fn first_unrealizable(
     spec: &Spec,
     solver: &Solver,
     budget: &Budget,
 ) -> Result<Option<Unrealizable>, Undecided> {
     let sides = Sides::of(spec);
-    let decided = decide(&sides, any_conflict(spec, solver, budget), solver, budget)?;
-    let Realizability::Unrealizable(members) = decided else { return Ok(None) };
+    let Realizability::Unrealizable(members) = sides.decide(solver, budget)? else {
+        return Ok(None);
+    };
     let culprits = sides.shrink(&members, solver, &budget.clone().with_share(0.5));
     Ok(Some(set_of(spec, &sides, culprits)))
 }
 
 /// A play that a controller loses, with the set that it breaks in its caption.
 pub fn defeating_inputs(spec: &Spec, solver: &Solver, budget: &Budget) -> Result<Shown, NoDefeat> {
-    let (all, conflict) = (Sides::of(spec), any_conflict(spec, solver, budget));
+    let conflict = Constraints::of(spec).against(&[], solver, &budget.clone().with_share(0.25));
+    let (all, conflict) = (Sides::of(spec), conflict.ok().flatten());
     let has_conflict = conflict.is_some();
     let decided = decide(&all, conflict, solver, budget).map_err(NoDefeat::Undecided)?;
     let Realizability::Unrealizable(members) = decided else { return Err(NoDefeat::Realizable) };
@@ -66,10 +68,6 @@ pub fn defeating_inputs(spec: &Spec, solver: &Solver, budget: &Budget) -> Result
         Err(why) => Err(why),
     }
     .map_err(NoDefeat::Undecided)
-}
-
-fn any_conflict(spec: &Spec, solver: &Solver, budget: &Budget) -> Option<Culprits> {
-    Constraints::of(spec).against(&[], solver, &budget.clone().with_share(0.25)).ok()?
 }
 
 fn decide(sides: &Sides, conflict: Option<Culprits>, solver: &Solver, budget: &Budget) -> Decided {

@@ -19,7 +19,7 @@ pub struct Defeat {
     pub signal: Signal,
     /// The moment with no way out. Every step before it obeys the requirements.
     pub step: Step,
-    /// The requirements that cannot all be obeyed at that step.
+    /// A minimal set of requirements that cannot all be obeyed at that step.
     pub clash: Vec<usize>,
 }
 

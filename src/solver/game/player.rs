@@ -9,6 +9,7 @@ use super::rules::Rules;
 use crate::logic::{FOREVER, Step};
 use crate::solver::Undecided;
 use crate::solver::circuit::Wire;
+use crate::solver::groups::select;
 use crate::solver::kernel::{Bound, Lit, Q};
 use crate::solver::machine::{Machine, Move, Source, State, Stepper, Stretch};
 use crate::solver::prove::Cube;
@@ -201,10 +202,17 @@ impl Player {
         Ok((!is_kept).then(|| self.used(&self.assumptions)))
     }
 
-    /// The requirements that leave no reply.
+    /// A minimal set of requirements that leave no reply.
     pub fn clash(&mut self, at: &Position, pins: &[Lit]) -> Result<Vec<usize>, Undecided> {
         self.solve(at, &[pins, &self.requirements].concat(), &[])?;
-        Ok(self.used(&self.requirements))
+        let mut clash = self.used(&self.requirements);
+        for place in (0..clash.len()).rev() {
+            let tried = clash.remove(place);
+            if self.solve(at, &[pins, &select(&self.requirements, &clash)].concat(), &[])? {
+                clash.insert(place, tried);
+            }
+        }
+        Ok(clash)
     }
 
     fn used(&self, rules: &[Lit]) -> Vec<usize> {
