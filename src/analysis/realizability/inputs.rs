@@ -31,17 +31,26 @@ pub fn suggest_inputs(
     report: &mut Report,
 ) {
     let can_declare = spec.files.iter().all(|file| !file.document.dialect().is_plain());
-    // A trigger that can never hold is this very fault, and has been warned of.
-    let is_told = report.statuses.iter().any(|status| matches!(status, Status::Vacuous(_)));
-    if spec.inputs.is_empty() && report.verdict == Verdict::Consistent && can_declare && !is_told {
+    if spec.inputs.is_empty() && report.verdict == Verdict::Consistent && can_declare {
         let search = if spec.blocks.len() > FEW_BLOCKS { Limit(spent) } else { FOR_A_HINT };
-        report.findings.extend(note(spec, solver, search, &FOR_A_HINT.of(budget)));
+        let note = note(spec, &report.statuses, solver, search, &FOR_A_HINT.of(budget));
+        report.findings.extend(note);
     }
 }
 
-fn note(spec: &Spec, solver: &Solver, search: Limit, budget: &Budget) -> Option<Diagnostic> {
+fn note(
+    spec: &Spec,
+    statuses: &[Status],
+    solver: &Solver,
+    search: Limit,
+    budget: &Budget,
+) -> Option<Diagnostic> {
     budget.check().ok()?;
     let mut sides = Sides::of(spec);
+    // A trigger that can never hold would be such a fault, and has been warned of.
+    let vacuous =
+        (0..statuses.len()).filter(|&block| matches!(statuses[block], Status::Vacuous(_)));
+    let told = Vec::from_iter(vacuous);
     let triggering = only_in_triggers(&sides.requirements.formulas);
     let is_candidate = |symbol: &&Symbol| {
         let vars = symbol.vars();
@@ -52,6 +61,7 @@ fn note(spec: &Spec, solver: &Solver, search: Limit, budget: &Budget) -> Option<
     let mut symbols = Vec::from_iter(spec.symbols.iter().filter(is_candidate));
     sides.inputs = symbols.iter().flat_map(|symbol| symbol.vars()).cloned().collect();
     symbols.first()?;
+    sides.requirements = sides.requirements.without(&told);
     let Realizability::Unrealizable(members) = sides.decide(solver, &search.of(budget)).ok()?
     else {
         return None;

@@ -215,9 +215,12 @@ fn signals_that_only_trigger_are_offered_as_inputs() {
         format!("output a, y: bool output b: int\n{blocks}"),
         format!("@allow(likely-input)\n{blocks}"),
         blocks.replace("b > 1", "not a"),
+        blocks.replace("b > 1", "a"),
     ] {
         assert_eq!(found(&spec(&quiet), code::LIKELY_INPUT), [], "{quiet}");
     }
+    let beside = spec(&format!("{blocks}requirement Idle {{ always (c -> z) and always not z }}"));
+    assert_eq!([code::VACUOUS, code::LIKELY_INPUT].map(|code| found(&beside, code).len()), [1, 1]);
 }
 
 #[test]

@@ -125,7 +125,7 @@ impl Solver {
             (0..base.formulas.len()).filter(|place| query.without.binary_search(place).is_err());
         let places = Vec::from_iter(places);
         let formulas = [&select(&base.formulas, &places), query.goals].concat();
-        let last = self.memory().goals.get(query.goals);
+        let last = (!is_long).then(|| self.memory().goals.get(query.goals)).flatten();
         let old = match last.filter(|last| last.satisfies(&formulas)) {
             Some(last) => last.signal.clone(),
             None => match self.quickest(&formulas, budget)? {
