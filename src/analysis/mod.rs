@@ -75,17 +75,18 @@ pub fn complete(
 ) {
     let (started, is_edited) =
         (Instant::now(), (1..spec.blocks.len()).contains(&plan.edited.len()));
-    realizability::beside(spec, solver, budget, is_edited, report, observe, |report, observe| {
+    let others = |crowded: &Budget, report: &mut Report, observe: Observer| {
         consistency::explain_conflicts(spec, solver, budget, report, observe);
         if !plan.skips_hidden_faults {
             tables::glance_at_tables(spec, solver, budget, report);
         }
         realizability::glance_at_outputs(spec, solver, budget, report);
-        questions::answer_questions(spec, solver, budget, plan, report, observe);
+        questions::answer_questions(spec, solver, budget, crowded, plan, report, observe);
         realizability::examine_outputs(spec, solver, budget, report);
         if !plan.skips_hidden_faults {
             tables::examine_tables(spec, solver, budget, report);
             realizability::suggest_inputs(spec, solver, budget, started.elapsed(), report);
         }
-    });
+    };
+    realizability::beside(spec, solver, budget, is_edited, report, observe, others);
 }

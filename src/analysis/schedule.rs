@@ -1,7 +1,8 @@
 //! Runs searches of unknown cost so that none waits long behind a harder one.
 //!
 //! Each gets a short turn, then longer ones. A search that is stopped starts afresh, so the turns
-//! grow fast, and one is stopped only when another is due.
+//! grow fast, and one is stopped only when another is due. The first that has run long by then is
+//! spared, and goes on beside the others.
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -14,6 +15,7 @@ use crate::solver::Budget;
 const GROWTH: u32 = 4;
 /// Each may hold this share of the memory, and a hard search takes a second thread by itself.
 const WORKERS: usize = 2;
+const WORTH_SPARING: Duration = Duration::from_millis(500);
 const STACK: usize = 16 << 20;
 /// How soon the end of the budget is noticed, if the searches do not notice it.
 const TICK: Duration = Duration::from_millis(20);
@@ -43,6 +45,8 @@ pub struct Ended<J, R> {
 }
 
 pub struct Schedule<'a, J, R> {
+    /// Whether to leave a core to other work.
+    pub is_crowded: bool,
     budget: &'a Budget,
     first_turn: Duration,
     /// By when each is due, and then in order of arrival.
@@ -61,7 +65,14 @@ struct Running {
     turn: Turn<()>,
     budget: Budget,
     started: Instant,
-    is_stopped: bool,
+    fate: Fate,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    InTurn,
+    Stopped,
+    Spared,
 }
 
 /// Lends `direct` a schedule whose jobs `work` does on other threads.
@@ -84,8 +95,9 @@ pub fn run<J: Send, R: Send>(
             thread::Builder::new().stack_size(STACK).spawn_scoped(scope, serve).ok()?;
             Some(Worker { jobs, running: None })
         };
-        let workers = (0..WORKERS).map_while(start).collect();
+        let workers = (0..=WORKERS).map_while(start).collect();
         direct(&mut Schedule {
+            is_crowded: false,
             budget,
             first_turn,
             waiting: BTreeMap::new(),
@@ -137,13 +149,15 @@ impl<J, R> Schedule<'_, J, R> {
 
     /// Starts the jobs that are due and still wanted, and waits a moment for a turn to end.
     pub fn advance(&mut self, is_wanted: impl Fn(&J) -> bool) -> Option<Ended<J, R>> {
-        for worker in self.workers.iter_mut().filter(|worker| worker.running.is_none()) {
+        let places = WORKERS - usize::from(self.is_crowded) + self.count(Fate::Spared);
+        let room = places.saturating_sub(self.running().count());
+        for worker in self.workers.iter_mut().filter(|worker| worker.running.is_none()).take(room) {
             let mut due = std::iter::from_fn(|| self.waiting.pop_first().map(|(_, turn)| turn));
             let Some(turn) = due.find(|turn| is_wanted(&turn.job)) else { break };
             let budget = self.budget.child().with_memory(self.budget.memory() / WORKERS);
-            let (started, is_stopped) = (Instant::now(), false);
+            let (started, fate) = (Instant::now(), Fate::InTurn);
             worker.running =
-                Some(Running { turn: turn.with(()), budget: budget.clone(), started, is_stopped });
+                Some(Running { turn: turn.with(()), budget: budget.clone(), started, fate });
             worker.jobs.send((turn.job, budget)).ok();
         }
         self.stop_overdue();
@@ -152,13 +166,17 @@ impl<J, R> Schedule<'_, J, R> {
         };
         let pause = self.running().map(|running| rest(running).unwrap_or(TICK).min(TICK)).min()?;
         let (worker, job, result) = self.results.recv_timeout(pause).ok()?;
-        let Running { turn, is_stopped, .. } = self.workers[worker].running.take()?;
+        let Running { turn, fate, .. } = self.workers[worker].running.take()?;
         let result = result.unwrap_or_else(|panic| resume_unwind(panic));
-        Some(Ended { turn: turn.with(job), result, was_stopped: is_stopped })
+        Some(Ended { turn: turn.with(job), result, was_stopped: fate == Fate::Stopped })
     }
 
     fn running(&self) -> impl Iterator<Item = &Running> {
         self.workers.iter().flat_map(|worker| &worker.running)
+    }
+
+    fn count(&self, fate: Fate) -> usize {
+        self.running().filter(|running| running.fate == fate).count()
     }
 
     fn queue(&mut self, turn: Turn<J>) {
@@ -168,20 +186,22 @@ impl<J, R> Schedule<'_, J, R> {
 
     /// A job whose turn is up goes straight on with its next, unless another is due before that.
     fn stop_overdue(&mut self) {
-        let leaving = self.running().filter(|running| running.is_stopped).count();
+        let leaving = self.count(Fate::Stopped);
+        let mut may_spare = self.workers.len() > WORKERS && self.count(Fate::Spared) == 0;
         let mut rivals = self.waiting.keys().map(|(due, ..)| *due).skip(leaving).peekable();
         for running in self.workers.iter_mut().flat_map(|worker| &mut worker.running) {
-            if running.is_stopped
-                || running.started.elapsed() < running.turn.length(self.first_turn)
-            {
+            let time = running.started.elapsed();
+            if running.fate != Fate::InTurn || time < running.turn.length(self.first_turn) {
                 continue;
             }
             let next = running.turn.due(running.turn.round + 1);
-            if rivals.next_if(|due| *due < next).is_some() {
-                running.budget.cancel();
-                running.is_stopped = true;
-            } else {
+            if rivals.next_if(|due| *due < next).is_none() {
                 running.turn.round += 1;
+            } else if time >= WORTH_SPARING && std::mem::take(&mut may_spare) {
+                running.fate = Fate::Spared;
+            } else {
+                running.budget.cancel();
+                running.fate = Fate::Stopped;
             }
         }
     }
@@ -217,6 +237,20 @@ mod tests {
             }
         });
         done
+    }
+
+    #[test]
+    fn one_long_job_goes_on_when_others_are_due() {
+        let work = |is_easy: &bool, budget: &Budget| {
+            while !is_easy && budget.check().is_ok() {
+                thread::sleep(Duration::from_millis(1));
+            }
+        };
+        run(&Budget::unlimited(), WORTH_SPARING, work, |schedule| {
+            [false, false, true].into_iter().for_each(|job| schedule.add(job, Urgency::Normal));
+            while !schedule.advance(|_| true).is_some_and(|ended| ended.turn.job) {}
+            assert_eq!(schedule.count(Fate::Spared), 1);
+        });
     }
 
     #[test]

@@ -17,8 +17,10 @@ use crate::spec::{Diagnostic, Place, Spec};
 
 /// How long squiggles that an edit has put in doubt may stay, in case the check confirms them.
 const BENEFIT_OF_THE_DOUBT: Duration = Duration::from_millis(80);
-/// Findings that come in a stream are published no more often than this.
-const PUBLISHING_INTERVAL: Duration = Duration::from_millis(100);
+/// Findings that come in a stream are published after this pause, and as many times as long again
+/// as publishing took.
+const PUBLISHING_PAUSE: Duration = Duration::from_millis(15);
+const PAUSE_PER_PUBLISHING: u32 = 20;
 
 pub fn analyse(revision: &Revision, spec: &Spec) {
     let (solver, settings) = (&revision.context.solver, &revision.context.settings);
@@ -123,11 +125,12 @@ async fn publish_findings(session: &Session, revision: &Revision, patience: Inst
     loop {
         let Findings { report, .. } = changes.borrow_and_update().clone();
         if let Some(report) = report {
-            let patient = Instant::now() < patience;
+            let started = Instant::now();
+            let patient = started < patience;
             session
                 .workspace()
                 .update(revision, patient, |board| board.reported(revision.spec(), &report, false));
-            sleep(PUBLISHING_INTERVAL).await;
+            sleep(PUBLISHING_PAUSE + started.elapsed() * PAUSE_PER_PUBLISHING).await;
             if !std::mem::replace(&mut has_verdict, true) {
                 session.refresh_lenses();
             }

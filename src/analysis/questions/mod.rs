@@ -46,10 +46,12 @@ enum Job {
 
 type Schedule<'a> = schedule::Schedule<'a, Job, Answer>;
 
+/// While `crowded` lasts, it asks only one at a time.
 pub fn answer_questions(
     spec: &Spec,
     solver: &Solver,
     budget: &Budget,
+    crowded: &Budget,
     plan: &Plan,
     report: &mut Report,
     observe: Observer,
@@ -61,7 +63,11 @@ pub fn answer_questions(
     let work = |job: &Job, budget: &Budget| match job {
         Job::Escape => asker.escape(None, budget),
         Job::Block { block, question, without, found: None } => {
-            asker.ask(*block, *question, without, budget)
+            let (name, started) = (&spec.blocks[*block].name, Instant::now());
+            let answer = asker.ask(*block, *question, without, budget);
+            let is_refuted = answer.as_ref().map(Option::is_some);
+            tracing::debug!(%name, ?question, ?is_refuted, took = ?started.elapsed(), "asked");
+            answer
         }
         Job::Block { block, question, without, found: Some(found) } => {
             Ok(Some(asker.explain(*block, *question, without, found.clone(), budget)))
@@ -77,6 +83,7 @@ pub fn answer_questions(
                 observe(&inquiry.report(&before), Progress { done, total: done + schedule.left() });
                 (is_stale, next_report) = (false, started + started.elapsed() * REPORTING_SHARE);
             }
+            schedule.is_crowded = crowded.check().is_ok();
             if let Some(ended) = schedule.advance(|job| inquiry.wants(job)) {
                 done += usize::from(!ended.was_stopped);
                 is_stale = true;

@@ -2,7 +2,7 @@
 //! other questions together, and a search that is stopped starts afresh.
 
 use std::panic::resume_unwind;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::channel;
 use std::thread;
 use std::time::Duration;
 
@@ -13,17 +13,18 @@ use crate::analysis::report::{Observer, Progress, Report, Verdict};
 use crate::solver::{Budget, Solver, Undecided};
 use crate::spec::Spec;
 
-/// How long it has the machine to itself in a new file. After an edit, most other questions are
-/// answered from memory and need not wait.
+/// How long it has the machine to itself in a new file. After an edit it has only a core, since
+/// the edited block's questions are as urgent.
 const HEAD_START: Limit = Limit(Duration::from_millis(400));
-const TICK: Duration = Duration::from_millis(10);
+const TICK: Duration = Duration::from_millis(2);
 
 enum News {
     Game(Known),
     Others(Report, Progress),
 }
 
-/// Adds realizability to a report while the `others` add what they find.
+/// Adds realizability to a report while the `others` add what they find. They are lent a budget
+/// that lasts as long as they should leave it a core.
 pub fn beside(
     spec: &Spec,
     solver: &Solver,
@@ -31,27 +32,29 @@ pub fn beside(
     is_edited: bool,
     report: &mut Report,
     observe: Observer,
-    others: impl Fn(&mut Report, Observer) + Sync,
+    others: impl Fn(&Budget, &mut Report, Observer) + Sync,
 ) {
-    if spec.inputs.is_empty() || report.verdict == Verdict::Invalid {
+    let (head_start, has_conflict) = (&HEAD_START.of(budget).child(), !report.conflicts.is_empty());
+    let has_game = !spec.inputs.is_empty() && report.verdict != Verdict::Invalid;
+    if has_conflict || !has_game {
+        head_start.cancel();
+    }
+    let others = &|report: &mut Report, observe: Observer| others(head_start, report, observe);
+    if !has_game {
         return others(report, observe);
     }
     let (mut theirs, mut known) = (report.clone(), Known::nothing(spec));
-    let has_conflict = !report.conflicts.is_empty();
-    let ((of_game, news), (playing, played)) = (channel(), channel::<()>());
+    let (of_game, news) = channel();
     let (of_others, mut own, start) = (of_game.clone(), report.clone(), known.clone());
     let play = move || {
-        let (tell, _playing) = (&|it: &Known| drop(of_game.send(News::Game(it.clone()))), playing);
+        let tell = &|it: &Known| drop(of_game.send(News::Game(it.clone())));
         Search { spec, solver, budget, known: start, tell }.run(has_conflict);
+        head_start.cancel();
     };
-    let others = &others;
     let ask = move || {
-        let head_start = HEAD_START.of(budget);
-        while !has_conflict
-            && !is_edited
-            && head_start.check().is_ok()
-            && played.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)
-        {}
+        while !is_edited && head_start.check().is_ok() {
+            thread::sleep(TICK);
+        }
         others(&mut own, &mut |report, at| drop(of_others.send(News::Others(report.clone(), at))));
         of_others.send(News::Others(own, Progress { done: 0, total: 1 })).ok();
     };
