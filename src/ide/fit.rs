@@ -12,6 +12,7 @@ const GAP_PIXELS: f64 = 8.0;
 const FOOT_PIXELS: f64 = 24.0;
 /// No words are kept at the cost of a picture of this height.
 const PICTURE_PIXELS: f64 = 145.0;
+const LOWEST_PICTURE_PIXELS: f64 = 100.0;
 const COLUMNS: usize = 94;
 /// Diagnostics are set in the editor's font.
 const MESSAGE_COLUMNS: usize = 84;
@@ -29,7 +30,7 @@ pub fn room_at(spec: &Spec, report: Option<&Report>, offset: usize) -> f64 {
 }
 
 /// The words that go above a block's example, and what they leave of the room. The caption names
-/// the block, so the heading goes.
+/// the block, so the heading goes. Where diagnostics leave little room, they are all the words.
 pub fn above_a_picture(
     parts: Vec<Part>,
     answer: Option<String>,
@@ -38,7 +39,11 @@ pub fn above_a_picture(
     room: f64,
 ) -> (Vec<Part>, f64) {
     let labels: usize = links.iter().map(|(label, _)| label.len() + 3).sum();
-    let room = room - height((caption.chars().count() + labels).div_ceil(COLUMNS));
+    let lead = height((caption.chars().count() + labels).div_ceil(COLUMNS));
+    if room < HOVER_PIXELS && room - lead < LOWEST_PICTURE_PIXELS {
+        return (Vec::new(), room);
+    }
+    let room = room - lead;
     let left_by = |words: &str| room - height(words.chars().count().div_ceil(COLUMNS));
     let (mut paragraphs, mut readings) = (Vec::new(), Vec::new());
     for part in parts {

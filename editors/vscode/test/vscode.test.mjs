@@ -98,8 +98,7 @@ step("declared inputs reveal an unrealizable set, which is drawn, isolated and r
   const { text, svg, hidden } = await code.hover();
   assert.match(text, /if `dark` and `away` come together/);
   assert.match(svg, /no way out/);
-  // Below an error, VS Code adds a row of its own links, which may be out of sight.
-  assert.ok(hidden <= 20, `${hidden} pixels of the hover are cut off`);
+  assert.ok(hidden <= 1, `${hidden} pixels of the hover are cut off`);
   await code.screenshot("unrealizable");
 
   await code.chooseAction("Isolate conflicting requirements");
