@@ -93,7 +93,14 @@ impl Bench {
                     format!("{}{differs}, in {ratio:.1} times as long", run.printed.trim());
                 self.report(&label, "  finer step", &run, &result);
             }
-            self.check(&label, &path, rows)?;
+            let usual = self.check(&label, &path, rows)?;
+            if rows[0].file == "base.stlr" {
+                let run = stlr("check", &[&finer], "--format json --timeout 30")?;
+                let found = serde_json::from_str(&run.printed).unwrap_or_default();
+                let ratio = run.seconds / usual;
+                let result = format!("{}, in {ratio:.1} times as long", completeness(&found));
+                self.report(&label, "  finer step", &run, &result);
+            }
             if rows.iter().any(|row| row.question == "realizable" && !row.answer) {
                 let run = stlr("witness", &[&path], "--defeat --format json --timeout 10")?;
                 let found = run.status.filter(|status| *status < 2).map(|status| status == 0);
@@ -115,7 +122,8 @@ impl Bench {
         Ok(run.seconds)
     }
 
-    fn check(&mut self, label: &str, path: &Path, rows: &[Row]) -> Outcome {
+    /// Returns its seconds.
+    fn check(&mut self, label: &str, path: &Path, rows: &[Row]) -> Outcome<f64> {
         let run = stlr("check", &[path], "--format json --timeout 10")?;
         let found: Value = serde_json::from_str(&run.printed).unwrap_or_default();
         let mut faults = Vec::new();
@@ -124,10 +132,10 @@ impl Bench {
             faults.extend(fault.map(|fault| format!("; {fault}: {} {}", row.question, row.name)));
         }
         let (right, all) = (rows.len() - faults.len(), rows.len());
-        let complete = if found["complete"] == true { "complete" } else { "not complete" };
+        let complete = completeness(&found);
         let result = format!("{complete}, {right} of {all} right{}", faults.concat());
         self.report(label, "check", &run, &result);
-        Ok(())
+        Ok(run.seconds)
     }
 
     /// A run stops early where the recorded plant answered other outputs than these.
@@ -192,6 +200,10 @@ fn stlr(command: &str, files: &[&Path], flags: &str) -> Outcome<Measured> {
     let files = files.iter().map(|file| file.display().to_string());
     let words = [STLR, command].into_iter().chain(flags.split_whitespace()).map(str::to_owned);
     Ok(measure(&Vec::from_iter(words.chain(files)), LONGEST_RUN)?)
+}
+
+fn completeness(report: &Value) -> &'static str {
+    if report["complete"] == true { "complete" } else { "not complete" }
 }
 
 fn name(path: &Path) -> String {
