@@ -16,6 +16,8 @@ use crate::solver::{Answer, Budget, Defeat, Game, Solver, Undecided};
 use crate::spec::Spec;
 
 const FOR_A_DETAIL: Limit = Limit(Duration::from_secs(1));
+/// A play of at most this many steps is refuted sooner step by step than by an invariant.
+const SHORT_PLAY: Step = 300;
 
 pub struct Play<'a> {
     spec: &'a Spec,
@@ -97,7 +99,10 @@ impl<'a> Play<'a> {
             }
         };
         let so_far = all_demands(self.spec, &self.sides).filter_map(|it| it.up_to(self.step));
-        let mut is_fixed = refutes(self.step, &Vec::from_iter(so_far.map(|it| it.formula())));
+        let mut is_fixed = match self.step <= SHORT_PLAY {
+            true => refutes(self.step, &Vec::from_iter(so_far.map(|it| it.formula()))),
+            false => refutes(self.step, &requirements.formulas),
+        };
         if is_fixed == Some(false) {
             is_fixed = refutes(FOREVER, &requirements.formulas);
         }
