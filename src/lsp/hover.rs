@@ -38,7 +38,7 @@ pub async fn hover(
                 let (links, left) = (links(&revision, block), room());
                 let (words, left) = ide::above_a_picture(parts, answer, brief, links, left);
                 let picture = Part::Picture(render::hover_svg(&example, theme, left));
-                parts = words.into_iter().chain(table).chain([picture]).collect();
+                parts = table.into_iter().chain(words).chain([picture]).collect();
             }
             shown => {
                 parts.splice(1..1, answer.map(Part::Paragraph).into_iter().chain(table));

@@ -16,6 +16,9 @@ const MOST_LINES: usize = 40;
 const MOST_DRAWN_STATES: usize = 60;
 const MOST_DRAWN_ARROWS: usize = 300;
 const MOST_NUMBERED_ROWS: usize = 24;
+const HOVER_WIDTH: f64 = 730.0;
+/// Of a legend beside the ring.
+const FEWEST_COLUMNS: usize = 32;
 const BOX_HEIGHT: f64 = 24.0;
 
 type Point = [f64; 2];
@@ -72,7 +75,7 @@ impl Machine<'_> {
         lines.iter().flat_map(|line| [line.trim_end(), "\n"]).collect()
     }
 
-    /// The states around a ring, and below it the rows by number. None if it would be a tangle.
+    /// The states around a ring, and the rows by number. None if it would be a tangle.
     pub fn svg(&self, theme: Theme) -> Option<String> {
         let mut arrows = BTreeMap::<(usize, usize), Vec<String>>::new();
         for (index, row) in self.table.rows.iter().enumerate() {
@@ -143,17 +146,28 @@ impl Machine<'_> {
         }
         canvas.cover_with(labels);
 
+        let size = self.legend(&mut canvas, [2.0 * middle[0], 2.0 * middle[1] - 8.0], is_numbered);
+        Some(canvas.document("States and transitions", size, theme))
+    }
+
+    /// Beside the ring if that leaves room, since a hover is low. Gives the size of the whole.
+    fn legend(&self, canvas: &mut Canvas, ring: Point, is_numbered: bool) -> Point {
+        let room = ((HOVER_WIDTH - ring[0] - PADDING) / extent("0")) as usize;
+        let ([left, mut bottom], columns) = match room >= FEWEST_COLUMNS {
+            true => ([ring[0], 0.0], room),
+            false => ([PADDING, ring[1]], usize::MAX),
+        };
         let rows = (0..self.table.rows.len()).filter(|_| is_numbered);
-        let legend = rows
-            .map(|row| format!("{:2}  {}", row + 1, self.condition(row)).replace(' ', "\u{A0}"));
+        let rows =
+            rows.map(|row| clipped(&format!("{:2} {}", row + 1, self.condition(row)), columns));
         let never =
             self.unreachable.contains(&true).then(|| "A grey state is never reached.".to_owned());
-        let [mut width, mut height] = [2.0 * middle[0], 2.0 * middle[1] - 8.0];
-        for line in legend.chain(never) {
-            (width, height) = (width.max(extent(&line) + 2.0 * PADDING), height + LINE);
-            canvas.label("faint", PADDING, height, &line);
+        let mut width = ring[0];
+        for line in rows.map(|row| row.replace(' ', "\u{A0}")).chain(never) {
+            (width, bottom) = (width.max(left + extent(&line) + PADDING), bottom + LINE);
+            canvas.label("faint", left, bottom, &line);
         }
-        Some(canvas.document("States and transitions", [width, height + PADDING], theme))
+        [width, bottom.max(ring[1]) + PADDING]
     }
 
     fn name(&self, state: usize) -> String {
