@@ -20,6 +20,8 @@ use crate::syntax::ast::{Role, Statement};
 
 /// Nobody asked, so this is all the time that it gets.
 const FOR_A_HINT: Limit = Limit(Duration::from_secs(2));
+/// Most files have no such fault, and proving that can take far longer than finding one.
+const FOR_THE_SEARCH: Limit = Limit(Duration::from_millis(500));
 /// With more blocks, the search gets only as long as the other analyses took.
 const FEW_BLOCKS: usize = 16;
 
@@ -32,7 +34,7 @@ pub fn suggest_inputs(
 ) {
     let can_declare = spec.files.iter().all(|file| !file.document.dialect().is_plain());
     if spec.inputs.is_empty() && report.verdict == Verdict::Consistent && can_declare {
-        let search = if spec.blocks.len() > FEW_BLOCKS { Limit(spent) } else { FOR_A_HINT };
+        let search = if spec.blocks.len() > FEW_BLOCKS { Limit(spent) } else { FOR_THE_SEARCH };
         let note = note(spec, &report.statuses, solver, search, &FOR_A_HINT.of(budget));
         report.findings.extend(note);
     }
