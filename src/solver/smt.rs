@@ -32,7 +32,11 @@ pub fn logic(reads: &[Read]) -> &'static str {
 /// Each check may spend `effort` of Z3's own units of work. A solver that has run out of them may
 /// have lost assertions, and must not be used again.
 pub fn solver(logic: &str, effort: Option<u32>) -> z3::Solver {
-    let solver = z3::Solver::new_for_logic(logic).unwrap_or_default();
+    let solver = match logic {
+        // Z3's own choice runs this under timers, and under Wine it then stalls.
+        "QF_NRA" if cfg!(windows) => z3::Tactic::new("qfnra-nlsat").solver(),
+        _ => z3::Solver::new_for_logic(logic).unwrap_or_default(),
+    };
     let mut params = Params::new();
     params.set_u32("rlimit", effort.unwrap_or(0));
     // Z3 would otherwise take over the process's handling of Ctrl-C.
